@@ -1,0 +1,50 @@
+# Every target sets up .venv first if it has to. ARGS= passes options on.
+PYTHON ?= python3
+CONFIG ?= configs/dark-comets.toml
+OUT ?= results
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+# The shell reads these from the environment, so that a designation is never taken for shell syntax.
+export OBJECT CONFIG OUT
+
+.PHONY: install fit demo batch table test test-live lint bench validate
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml setup.py $(wildcard bomfit/dynamics/native/*.[ch])
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "bomfit needs Python 3.11 or later: try make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing bomfit. The first time takes a few minutes: the JPL ephemerides are 770 MB."
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	@touch $@
+
+fit: install
+	@test -n "$$OBJECT" || { echo "Name the object: make fit OBJECT=2010VL65" >&2; exit 2; }
+	@$(BIN)/bomfit fit "$$OBJECT" --out "$$OUT" $(ARGS)
+
+demo: install
+	@$(BIN)/bomfit demo --out "$$OUT/demo" $(ARGS)
+
+batch: install
+	@$(BIN)/bomfit batch "$$CONFIG" --out "$$OUT" $(ARGS)
+
+table: install
+	@$(BIN)/bomfit table "$$OUT" $(ARGS)
+
+test: install
+	$(BIN)/pytest --numprocesses auto $(ARGS)
+
+test-live: install
+	$(BIN)/pytest -m live $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: install
+	$(BIN)/python -m scripts.benchmark $(ARGS)
+
+validate: install
+	$(BIN)/python -m scripts.validate $(ARGS)

@@ -1,0 +1,42 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` answers at once."""
+
+import importlib
+import os
+import sys
+
+import click
+
+from bomfit import __version__
+from bomfit.errors import BomfitError
+
+# Each is a module of this package with a click command of the same name.
+COMMANDS = ("fit", "fetch", "batch", "table", "forecast", "simulate", "demo", "theory", "evolve")
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return getattr(importlib.import_module(f"bomfit.cli.{cmd_name}"), cmd_name)
+
+    def invoke(self, ctx: click.Context) -> None:
+        try:
+            super().invoke(ctx)
+        except BomfitError as error:
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(error.exit_status)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            sys.exit(INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="bomfit")
+def main() -> None:
+    """Fit the orbits of dark comets and map their spin poles."""
+    # Our matrices have at most 14 columns, where BLAS threads only get in the way of our own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

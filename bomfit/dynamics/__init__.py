@@ -1,0 +1,1 @@
+"""The ephemeris, the forces, and propagation with partial derivatives."""

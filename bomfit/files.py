@@ -1,0 +1,53 @@
+"""Writing that leaves either the whole new thing or the whole old thing."""
+
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bomfit.errors import InputError
+
+
+def write_whole(path: Path, content: bytes | str) -> None:
+    """Write a file under a hidden name, then rename it into place. Text is written as UTF-8."""
+    draft = _hidden_sibling(path, "draft")
+    with _explaining_failure(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(content.encode() if isinstance(content, str) else content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing_folder(folder: Path) -> Iterator[Path]:
+    """Yield an empty folder that takes the place of `folder` if the block ends without an error."""
+    draft, previous = _hidden_sibling(folder, "draft"), _hidden_sibling(folder, "previous")
+    with _explaining_failure(folder):
+        if folder.exists() and not folder.is_dir():
+            raise NotADirectoryError(0, "a file of that name is in the way")
+        draft.mkdir(parents=True)
+        try:
+            yield draft
+            if folder.exists():
+                folder.rename(previous)
+            draft.rename(folder)
+        finally:
+            if previous.exists() and not folder.exists():
+                previous.rename(folder)
+            shutil.rmtree(draft, ignore_errors=True)
+            shutil.rmtree(previous, ignore_errors=True)
+
+
+def _hidden_sibling(path: Path, role: str) -> Path:
+    return path.with_name(f".{path.name}.{role}-{uuid.uuid4().hex[:8]}")
+
+
+@contextmanager
+def _explaining_failure(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error

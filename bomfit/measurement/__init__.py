@@ -1,0 +1,1 @@
+"""Where the observers were, and what they should have measured."""

@@ -1,0 +1,1 @@
+"""The closed forms of Taylor et al. 2024, as pure functions."""

@@ -1,0 +1,23 @@
+"""Compiles the C sources against the header in the REBOUND wheel. The rest is in pyproject.toml."""
+
+from importlib.metadata import distribution
+from pathlib import Path
+
+from setuptools import Extension, setup
+
+NATIVE = Path("bomfit/dynamics/native")
+REBOUND = distribution("rebound")
+
+setup(
+    ext_modules=[
+        # A plain shared library, opened with ctypes after REBOUND's and ASSIST's, whose symbols it uses.
+        Extension(
+            "bomfit.dynamics._native",
+            sources=sorted(str(path) for path in NATIVE.glob("*.c")),
+            depends=sorted(str(path) for path in NATIVE.glob("*.h")),
+            include_dirs=[str(REBOUND.locate_file("rebound"))],
+            define_macros=[("BUILT_FOR_REBOUND", f'"{REBOUND.version}"'), ("_GNU_SOURCE", None)],
+            extra_compile_args=["-std=c11", "-O3", "-fno-math-errno"],
+        )
+    ]
+)
