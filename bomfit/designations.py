@@ -1,6 +1,7 @@
 """One spelling for each designation, whichever way it was written."""
 
 import re
+from functools import lru_cache
 
 from mpc_designation import MPCDesignationError, pack, unpack
 
@@ -11,6 +12,8 @@ _NUMBERED_COMET = re.compile(r"0*([1-9]\d{0,3})([PDI])(?:-([A-Z]{1,2}))?")
 _PROVISIONAL = re.compile(r"(?:([PCDXAI])[/_ ]?)?(\d{4}|A[89]\d\d)[ _]?([A-Z]{1,2}\d{0,7}(?:-[A-Z]{1,2})?)")
 _SURVEY = re.compile(r"(\d{4})[ _]?(P-L|T-[123])")
 _NAMED = re.compile(r"\((\d+)\) *\D.*|\((\d+)\) +\d{4} ?[A-Za-z]{2}\d*|(\d+[PDI](?:-[A-Z]{1,2})?)/.+")
+_PACKED_NUMBER = re.compile(r"[0-9A-Za-z]\d{4}|~[0-9A-Za-z]{4}|[JSUN]\d{3}S")
+_PACKED_COMET_NUMBER = re.compile(r"\d{4}[PDI]")
 _FREE_NAME = re.compile(r"[^\W_][\w '.-]{0,39}")
 
 
@@ -37,6 +40,28 @@ def checked(text: str) -> str:
 def folder_name(designation: str) -> str:
     """`2010 VL65` gives `2010VL65`, and `C/2022 E3` gives `C_2022E3`, which `normalise` reads back."""
     return checked(designation).replace(" ", "").replace("/", "_")
+
+
+@lru_cache(maxsize=256)
+def from_columns(columns: str) -> str:
+    """The object in columns 1-12 of an 80-column record: its number if it has one."""
+    number, provisional = columns[:5].strip(), columns[5:].strip()
+    if _PACKED_COMET_NUMBER.fullmatch(number):
+        fragment = re.search("[a-z]{1,2}$", provisional)
+        return normalise(number + (f"-{fragment[0]}" if fragment else ""))
+    return normalise(number if _PACKED_NUMBER.fullmatch(number) else columns)
+
+
+def to_columns(designation: str) -> str:
+    """Columns 1-12 of an 80-column record. A name that has no packed form is cut to fit."""
+    designation = normalise(designation)
+    if comet := _NUMBERED_COMET.fullmatch(designation):
+        return f"{comet[1]:0>4}{comet[2]}{(comet[3] or '').lower():>7}"
+    try:
+        packed = str(pack(designation))
+    except (MPCDesignationError, ValueError, IndexError):
+        return f"{designation:7.12}".rjust(12)
+    return packed.ljust(12) if _PACKED_NUMBER.fullmatch(packed) else packed.rjust(12)
 
 
 def _unpacked(text: str) -> str | None:
