@@ -1,0 +1,28 @@
+"""Sunlight on a fast-spinning sphere, and the force along its axis that follows from it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bomfit.arrays import Floats
+
+
+def sunrise_longitude_rad(latitude_rad: ArrayLike, declination_rad: ArrayLike) -> Floats:
+    """Half the lit arc of a parallel: pi under the midnight Sun, and 0 in the polar night."""
+    return np.arccos(np.clip(-np.tan(latitude_rad) * np.tan(declination_rad), -1, 1))
+
+
+def daily_insolation(latitude_rad: ArrayLike, declination_rad: ArrayLike) -> Floats:
+    """The cosine of the Sun's zenith angle, integrated over the lit longitudes of a parallel."""
+    sunrise = sunrise_longitude_rad(latitude_rad, declination_rad)
+    steady = np.sin(latitude_rad) * np.sin(declination_rad)
+    swing = np.cos(latitude_rad) * np.cos(declination_rad)
+    return 2 * (sunrise * steady + np.sin(sunrise) * swing)
+
+
+def axial_insolation(declination_rad: ArrayLike) -> Floats:
+    """The daily insolation times the axial part of the normal, integrated over the unit sphere.
+
+    The Sun's declination has the sine -(s . e_r) and the recoil opposes the normal, so the force is
+    a positive multiple of (s . e_r) s. C0 absorbs the constant.
+    """
+    return 2 * np.pi / 3 * np.sin(declination_rad)
