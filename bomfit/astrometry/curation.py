@@ -1,0 +1,127 @@
+"""Rules in a config that leave observations out, take them back, force them in or set their sigma."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Annotated, Any, Literal
+
+import msgspec
+import numpy as np
+
+from bomfit.arrays import Floats, Ints, Mask
+from bomfit.astrometry.duplicates import SAME_TIME_S
+from bomfit.astrometry.table import ObservationTable
+from bomfit.constants import DAY_S
+
+Arcsec = Annotated[float, msgspec.Meta(ge=1e-6, le=3600)]
+Station = Annotated[str, msgspec.Meta(min_length=1)]
+Moment = Any
+"""A date, a date-time (UTC unless it says otherwise) or either as ISO text: a union that msgspec refuses."""
+
+_MJD_ZERO = datetime(1858, 11, 17, tzinfo=UTC)
+_ROUND_OFF_D = 1e-10
+
+
+class Rule(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """One [[error_model.rules]] table: what to do, to the observations that meet all of its conditions."""
+
+    action: Literal["exclude", "allow", "include"] | None = None
+    """`allow` undoes an earlier rule and leaves the outlier test in force; `include` also overrides that."""
+    sigma_arcsec: Arcsec | tuple[Arcsec, Arcsec] | None = None
+    """One sigma, or one for RA cos(Dec) and one for Dec. It gets no night factor."""
+
+    stations: tuple[Station, ...] = ()
+    since: Moment = None
+    until: Moment = None
+    """Inclusive: a date means the end of that day."""
+    time: Moment = None
+    """With one station, a single observation."""
+    kind: Literal["optical", "delay", "doppler"] | None = None
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        if self.action is None and self.sigma_arcsec is None:
+            raise ValueError("a rule needs an action (exclude, allow or include) or a sigma_arcsec")
+        if self.sigma_arcsec is not None and self.action == "exclude":
+            raise ValueError("a rule cannot both exclude observations and set their sigma")
+        if self.sigma_arcsec is not None and self.kind in ("delay", "doppler"):
+            raise ValueError("sigma_arcsec applies to optical observations, not to radar")
+        first_mjd, last_mjd = self._span_mjd()
+        if first_mjd > last_mjd:
+            raise ValueError(f"since ({self.since}) is later than until ({self.until})")
+        if self.time is None:
+            return
+        if not isinstance(_parse(self.time), datetime):
+            raise ValueError("time needs a time of day; for a whole day use since and until")
+        if len(self.stations) != 1 or self.since is not None or self.until is not None:
+            raise ValueError("time names one observation: give one station with it, and no since or until")
+
+    def _span_mjd(self) -> tuple[float, float]:
+        first = -math.inf if self.since is None else mjd_utc(_parse(self.since)) - _ROUND_OFF_D
+        if self.until is None:
+            return first, math.inf
+        until = _parse(self.until)
+        return first, mjd_utc(until) + (_ROUND_OFF_D if isinstance(until, datetime) else 1 - _ROUND_OFF_D)
+
+    def selects(self, table: ObservationTable, exposure: Ints) -> Mask:
+        """The rows that the rule applies to, with every other record of the same exposures."""
+        first_mjd, last_mjd = self._span_mjd()
+        mask = (table.mjd_utc >= first_mjd) & (table.mjd_utc <= last_mjd)
+        if self.stations:
+            mask &= np.isin(table.station, self.stations)
+        if self.kind:
+            mask &= table.kind == self.kind
+        if self.action is None:
+            mask &= table.is_optical
+        if self.time is not None:
+            offset_s = np.abs(table.mjd_utc - mjd_utc(_parse(self.time))) * DAY_S
+            mask &= ~table.superseded & (offset_s <= np.maximum(SAME_TIME_S, table.precision_time_s))
+            mask &= offset_s <= offset_s.min(where=mask, initial=math.inf)
+        return np.isin(exposure, exposure[mask])
+
+
+@dataclass(frozen=True)
+class Curation:
+    """What the rules say of each row. Rules count from 1, and 0 means that none spoke."""
+
+    action: np.ndarray
+    action_rule: Ints
+    sigma_arcsec: Floats
+    sigma_rule: Ints
+    warnings: tuple[str, ...]
+
+
+def curate(table: ObservationTable, rules: Sequence[Rule], exposure: Ints) -> Curation:
+    """Apply the rules in order, so that a later one overrides an earlier one."""
+    count = len(table)
+    action, sigma_arcsec = np.full(count, "", dtype="U7"), np.full((count, 2), np.nan)
+    action_rule, sigma_rule = np.zeros((2, count), dtype=np.intp)
+    warnings = []
+    for number, rule in enumerate(rules, start=1):
+        selected = rule.selects(table, exposure)
+        if not selected.any():
+            warnings.append(
+                f"Rule {number} of the error model matches no observation: check its stations and UTC dates."
+            )
+        if rule.action is not None:
+            action[selected], action_rule[selected] = rule.action, number
+        if rule.sigma_arcsec is not None:
+            selected &= table.is_optical
+            sigma_arcsec[selected], sigma_rule[selected] = rule.sigma_arcsec, number
+    return Curation(action, action_rule, sigma_arcsec, sigma_rule, tuple(warnings))
+
+
+def mjd_utc(moment: date) -> float:
+    """The MJD of a date-time, or of the start of a date."""
+    instant = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+    return (instant.replace(tzinfo=instant.tzinfo or UTC) - _MJD_ZERO) / timedelta(days=1)
+
+
+def _parse(moment: Moment) -> date:
+    if isinstance(moment, date):
+        return moment
+    try:
+        return date.fromisoformat(moment) if len(moment) <= 10 else datetime.fromisoformat(moment)
+    except (TypeError, ValueError):
+        raise ValueError(f"{moment!r} is not a date such as 1998-06-02 or 1998-06-02T07:30:15") from None
