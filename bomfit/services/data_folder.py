@@ -1,0 +1,143 @@
+"""Finding an object's input files and sorting them by content. Nothing here touches the network."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from bomfit.astrometry.decoding import decode
+from bomfit.astrometry.reading import read_bytes
+from bomfit.designations import normalise
+from bomfit.errors import InputError
+from bomfit.services.horizons_text import is_horizons
+from bomfit.services.orbits import read_orbit
+from bomfit.services.provenance import RECORD_NAME, Provenance, read_provenance
+from bomfit.services.sbdb_reply import is_sbdb
+
+_BACKUP_ENDINGS = ("~", ".bak", ".orig")
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """Bytes, not a path, so that it can be sent to a worker that does not share our disk."""
+
+    name: str
+    content: bytes
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+@dataclass(frozen=True)
+class Inputs:
+    astrometry: tuple[InputFile, ...]
+    """Optical and radar. From a folder, this is every text file that is not an orbit."""
+    orbits: tuple[InputFile, ...] = ()
+    """Best first."""
+    warnings: tuple[str, ...] = ()
+
+
+def default_data_folder() -> Path:
+    return Path(os.environ.get("BOMFIT_DATA") or "data").expanduser()
+
+
+def find_folder(data: Path, names: Sequence[str]) -> Path | None:
+    """The subfolder of `data` for the first of `names` that has one, however its name is spelled."""
+    if not os.path.lexists(data):
+        return None
+    entries = _listing(data)
+    for name in names:
+        usual = normalise(name).replace(" ", "").replace("/", "_")
+        if usual in entries and (data / usual).is_dir():
+            return data / usual
+        for entry in sorted(entry for entry in entries if _spelling_key(entry) == _spelling_key(name)):
+            if (data / entry).is_dir():
+                return data / entry
+    return None
+
+
+def read_folder(folder: Path) -> Inputs:
+    """Every file in an object's folder. The astrometry is not parsed here, and there may be none."""
+    record = read_provenance(folder)
+    warnings = list(record.warnings)
+    files: dict[str, InputFile] = {}
+    for name in sorted(_listing(folder) - {RECORD_NAME}):
+        path = folder / name
+        if path.is_dir() or name.endswith(_BACKUP_ENDINGS):
+            warnings.append(f"{path} was ignored: subfolders and backup copies are not read.")
+        else:
+            files[name] = _read(path)
+    warnings += _changes_since_fetching(folder, files, record)
+
+    astrometry, orbits = [], []
+    for file in _without_copies(list(files.values()), warnings):
+        text = _text(file)
+        if not text:
+            warnings.append(f"{file.name} was ignored: it is empty, or not text.")
+        elif not (is_sbdb(text) or is_horizons(text)):
+            astrometry.append(file)
+        else:
+            try:
+                orbits.append((_rank(file, text, folder, record), file))
+            except InputError as error:  # a fit can do without, and the folder may hold another
+                warnings.append(str(error))
+    orbits.sort(key=lambda ranked: ranked[0])
+    return Inputs(tuple(astrometry), tuple(file for _, file in orbits), tuple(warnings))
+
+
+def read_files(astrometry: Sequence[Path], orbit: Path | None) -> Inputs:
+    """The files that the user named, each taken for what it was said to be."""
+    warnings: list[str] = []
+    files = _without_copies([_read(path) for path in astrometry], warnings)
+    return Inputs(tuple(files), (_read(orbit),) if orbit else (), tuple(warnings))
+
+
+def _read(path: Path) -> InputFile:
+    return InputFile(str(path), read_bytes(path))
+
+
+def _listing(folder: Path) -> set[str]:
+    try:
+        with os.scandir(folder) as entries:
+            return {entry.name for entry in entries if not entry.name.startswith(".")}
+    except OSError as error:
+        raise InputError(f"Cannot read the folder {folder}: {error.strerror or error}.") from error
+
+
+@cache  # a batch asks about the same thousands of subfolders once for each object
+def _spelling_key(name: str) -> str:
+    return normalise(name).replace(" ", "").casefold()
+
+
+def _text(file: InputFile) -> str:
+    text = decode(file.content, file.name).strip()
+    return "" if "\0" in text[:1000] else text
+
+
+def _without_copies(files: list[InputFile], warnings: list[str]) -> list[InputFile]:
+    """A copy would double the weight of its observations in a fit that does not merge duplicates."""
+    originals: dict[bytes, InputFile] = {}
+    for file in files:
+        original = originals.setdefault(file.content, file)
+        if original is not file:
+            warnings.append(f"{file.name} was ignored: it is the same as {original.name}.")
+    return list(originals.values())
+
+
+def _changes_since_fetching(folder: Path, files: dict[str, InputFile], record: Provenance) -> Iterator[str]:
+    for name, origin in record.files.items():
+        if name not in files:
+            yield f"{folder / name} was fetched on {origin.fetched_utc} and is now missing."
+        elif files[name].sha256 != origin.sha256:
+            yield f"{folder / name} has changed since it was fetched on {origin.fetched_utc}."
+
+
+def _rank(file: InputFile, text: str, folder: Path, record: Provenance) -> tuple[bool, bool]:
+    """SBDB before Horizons, then the designation that the folder is named for before the others."""
+    names = list(read_orbit(file.content, file.name).designations)
+    if origin := record.files.get(Path(file.name).name):
+        names.append(origin.designation)
+    return not is_sbdb(text), _spelling_key(folder.name) not in map(_spelling_key, names)
