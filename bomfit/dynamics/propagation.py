@@ -1,0 +1,121 @@
+"""Propagation under ASSIST's forces and ours, with partials. The loop itself is native/propagate.c."""
+
+import ctypes
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from ctypes import POINTER, c_double, c_int, c_long
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from bomfit.arrays import Floats
+from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.forces import N_COEFFICIENTS
+from bomfit.dynamics.library import native
+from bomfit.dynamics.trajectory import N_PARTIALS, N_POWERS, Trajectory
+from bomfit.errors import PropagationError
+from bomfit.orbit import ForceLaw
+from bomfit.timescales import calendar_date
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+# An orbit around Earth takes some 1500 steps a year; only a lost trial orbit comes near this.
+_MAX_STEPS_PER_DAY = 10
+_SHORTEST_LEG_DAYS = 1e-6
+
+
+class Orbit(NamedTuple):
+    epoch_days_tdb: float
+    """From J2000."""
+    state: Floats
+    """Barycentric ICRF position and velocity, in au and au/d."""
+    coefficients: Floats
+    """The eight of `bomfit.dynamics.forces`."""
+
+
+@dataclass(frozen=True)
+class Propagator:
+    ephemeris: Ephemeris
+    law: ForceLaw = field(default_factory=ForceLaw)
+    epsilon: float = 1e-6
+    """IAS15's accuracy parameter."""
+    encounter_fraction: float = 0.5
+    """No step is longer than this fraction of the time that any perturber needs to reach the object."""
+    longest_step_days: float = 32.0
+    """Far from the planets, a step must still resolve the wobble that Mercury gives the Sun."""
+    threads: int = 1
+
+    def propagate(
+        self, orbit: Orbit, first_days_tdb: float, last_days_tdb: float, *, partials: bool = False
+    ) -> Trajectory:
+        """Cover the span and the epoch. Raises PropagationError when the orbit cannot be followed."""
+        epoch = orbit.epoch_days_tdb
+        ends = [first_days_tdb] if first_days_tdb < epoch else []
+        if last_days_tdb > epoch or not ends:
+            ends.append(max(last_days_tdb, epoch + _SHORTEST_LEG_DAYS))
+        self.ephemeris.require_cover(min(epoch, *ends), max(epoch, *ends))
+        legs = self.map(lambda end: self._integrate(orbit, end, partials), ends)
+        steps = np.concatenate([leg[::-1] if leg[0, 1] < 0 else leg for leg in legs])
+        return Trajectory(steps[:, 0], steps[:, 1], steps[:, 2:].reshape(len(steps), N_POWERS, -1, 3))
+
+    def move_epoch(self, orbit: Orbit, days_tdb: float) -> Orbit:
+        state = self.propagate(orbit, days_tdb, days_tdb).states(days_tdb)[0]
+        return Orbit(days_tdb, state, orbit.coefficients)
+
+    def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+        """Run jobs that propagate side by side: the integrator does not hold the interpreter's lock."""
+        items = list(items)
+        if self.threads == 1 or len(items) < 2:
+            return [function(item) for item in items]
+        with ThreadPoolExecutor(self.threads) as pool:
+            return list(pool.map(function, items))
+
+    def _integrate(self, orbit: Orbit, end_days_tdb: float, partials: bool) -> Floats:
+        leg = _Leg(
+            start=orbit.epoch_days_tdb,
+            end=end_days_tdb,
+            state=tuple(orbit.state),
+            coefficients=tuple(orbit.coefficients),
+            law=tuple(self.law),
+            epsilon=self.epsilon,
+            encounter_fraction=self.encounter_fraction,
+            longest_step=self.longest_step_days,
+            n_variations=N_PARTIALS * partials,
+            max_steps=int(5000 + _MAX_STEPS_PER_DAY * abs(end_days_tdb - orbit.epoch_days_tdb)),
+        )
+        try:
+            if outcome := native().bomfit_propagate(self.ephemeris.handle, ctypes.byref(leg)):
+                raise PropagationError(_failure(outcome, leg))
+            shape = (leg.n_steps, 2 + N_POWERS * 3 * (1 + leg.n_variations))
+            return np.ctypeslib.as_array(leg.steps, shape).copy()
+        finally:
+            native().bomfit_free(leg.steps)
+
+
+class _Leg(ctypes.Structure):
+    """`struct leg` of native/propagate.c."""
+
+    _fields_ = (
+        ("start", c_double),
+        ("end", c_double),
+        ("state", c_double * 6),
+        ("coefficients", c_double * N_COEFFICIENTS),
+        ("law", c_double * len(ForceLaw._fields)),
+        ("epsilon", c_double),
+        ("encounter_fraction", c_double),
+        ("longest_step", c_double),
+        ("n_variations", c_int),
+        ("max_steps", c_long),
+        ("steps", POINTER(c_double)),
+        ("n_steps", c_long),
+        ("reached", c_double),
+        ("struck", c_int),
+    )
+
+
+def _failure(outcome: int, leg: _Leg) -> str:
+    struck = Body(leg.struck).name.title() if 0 <= leg.struck < len(Body) else "an asteroid"
+    causes = (f"it hits {struck}", "it needs too many steps", "it is not finite", "memory ran out")
+    return f"The orbit cannot be followed past {calendar_date(leg.reached)}: {causes[outcome - 1]}."
