@@ -1,0 +1,90 @@
+"""Radar round-trip delays and Doppler shifts, referred to the object's centre and the time of reception."""
+
+import numpy as np
+
+from bomfit.arrays import Floats, dot, length, unit
+from bomfit.constants import DAY_S, GM_SUN, LIGHT_AU_DAY
+from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.trajectory import Trajectory
+from bomfit.measurement.earth_rotation import SPIN_RAD_DAY
+from bomfit.measurement.light_time import emission
+from bomfit.measurement.observers import Observers
+from bomfit.timescales import tdb_minus_tt_s
+
+_US_PER_DAY = DAY_S * 1e6
+_HALF_INTERVAL_DAYS = 2.0**-14  # 5 s, and a power of two so that adding it to a time is exact
+
+
+def delay_us(
+    trajectory: Trajectory, ephemeris: Ephemeris, observers: Observers, later_days: float = 0.0
+) -> tuple[Floats, Floats]:
+    """The delay on the stations' clocks, shape (N,), and its partials, shape (N, 14)."""
+    received = observers.days_tdb + later_days
+    receiver = _Dish(ephemeris, observers, observers.geocentric)
+    transmitter = _Dish(ephemeris, observers, observers.transmitter_geocentric)
+    end = receiver.states(received)[:, :3]
+    bounce = emission(trajectory.states, received, end)
+    start = emission(transmitter.states, received, bounce.position, bounce.lag_days)
+    sent = received - start.lag_days
+
+    down, up = unit(bounce.position - end), unit(bounce.position - start.position)
+    delay = _US_PER_DAY * start.lag_days
+    delay += _shapiro_us(end, bounce.position, observers.sun) + _troposphere_us(down, receiver.at(received))
+    delay += _shapiro_us(start.position, bounce.position, observers.sun) + _troposphere_us(
+        up, transmitter.at(sent)
+    )
+    delay += transmitter.tdb_minus_tt_us(sent) - receiver.tdb_minus_tt_us(received)
+
+    moved = trajectory.partials(received - bounce.lag_days)[:, :3]
+    down_lag = (down[:, None] @ moved)[:, 0] / (LIGHT_AU_DAY + dot(down, bounce.velocity))[:, None]
+    up_path = (up[:, None] @ moved)[:, 0] - dot(up, bounce.velocity - start.velocity)[:, None] * down_lag
+    return delay, _US_PER_DAY * (down_lag + up_path / (LIGHT_AU_DAY - dot(up, start.velocity))[:, None])
+
+
+def doppler_hz(
+    trajectory: Trajectory, ephemeris: Ephemeris, observers: Observers, frequency_mhz: Floats
+) -> tuple[Floats, Floats]:
+    """Minus the frequency times the rate of the delay, so that it has every correction that the delay has."""
+    before, partials_before = delay_us(trajectory, ephemeris, observers, -_HALF_INTERVAL_DAYS)
+    after, partials_after = delay_us(trajectory, ephemeris, observers, _HALF_INTERVAL_DAYS)
+    hz_per_us = -frequency_mhz / (2 * _HALF_INTERVAL_DAYS * DAY_S)
+    return hz_per_us * (after - before), hz_per_us[:, None] * (partials_after - partials_before)
+
+
+class _Dish:
+    """A station within minutes of the time of reception, over which Earth's axis stands still."""
+
+    def __init__(self, ephemeris: Ephemeris, observers: Observers, geocentric: Floats) -> None:
+        self.ephemeris, self.days_tdb, self.axis = ephemeris, observers.days_tdb, observers.spin_axis
+        self.along_axis = self.axis * dot(self.axis, geocentric)[:, None]
+        self.outward = geocentric - self.along_axis
+
+    def at(self, days_tdb: Floats) -> Floats:
+        """The geocentric position."""
+        angle = SPIN_RAD_DAY * (days_tdb - self.days_tdb)[:, None]
+        return (
+            self.along_axis + np.cos(angle) * self.outward + np.sin(angle) * np.cross(self.axis, self.outward)
+        )
+
+    def states(self, days_tdb: Floats) -> Floats:
+        geocentric = self.at(days_tdb)
+        spin = SPIN_RAD_DAY * np.cross(self.axis, geocentric)
+        return self.ephemeris.states(Body.EARTH, days_tdb) + np.hstack([geocentric, spin])
+
+    def tdb_minus_tt_us(self, days_tdb: Floats) -> Floats:
+        """With the daily term of 2 microseconds that comes from the station's place on the moving Earth."""
+        earth_velocity = self.ephemeris.states(Body.EARTH, days_tdb)[:, 3:]
+        daily = dot(earth_velocity, self.at(days_tdb)) / LIGHT_AU_DAY**2
+        return 1e6 * tdb_minus_tt_s(days_tdb) + _US_PER_DAY * daily
+
+
+def _shapiro_us(station: Floats, target: Floats, sun: Floats) -> Floats:
+    radii, path = length(station - sun) + length(target - sun), length(target - station)
+    return _US_PER_DAY * 2 * GM_SUN / LIGHT_AU_DAY**3 * np.log((radii + path) / (radii - path))
+
+
+def _troposphere_us(direction: Floats, geocentric: Floats) -> Floats:
+    """7 ns at the zenith, with Chao's mapping to other angles."""
+    cos_z = np.clip(dot(direction, unit(geocentric)), 0, 1)  # a trial orbit may be below the horizon
+    sin_z = np.sqrt(1 - cos_z**2)
+    return 7e-3 / (cos_z + 0.0014 * sin_z / (0.045 * sin_z + cos_z))
