@@ -4,17 +4,25 @@ import math
 import re
 from datetime import date
 from functools import lru_cache
+from typing import Literal
 
 import erfa
 
+from bomfit import designations, timescales
 from bomfit.constants import AU_KM, DAY_S
 
 Position = tuple[float, float, float]
+Observer = tuple[Literal["", "ICRF", "ITRF"], Position]
+FIXED_STATION: Observer = "", (math.nan, math.nan, math.nan)
 
-_MJD_ZERO_ORDINAL = date(1858, 11, 17).toordinal()
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _DECIMAL_DATE = re.compile(r"(\d{4}) ([ \d]\d) ([ \d]\d)(?:\.(\d{0,12}))? *", re.ASCII)
 _SEXAGESIMAL = re.compile(r"([ \d]\d) ([ 0-5]\d)(?: ([ 0-5]\d|60(?!\.0*[1-9])))?(?:\.(\d*))? *", re.ASCII)
+_ISO_TIME = re.compile(
+    r"(\d{4})-(\d\d)-(\d\d)[T ]([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(?:[.,](\d{0,12}))?"
+    r" ?(?:Z|UTC|\+00(?::?00)?)?",
+    re.ASCII | re.IGNORECASE,
+)
 _STATION = re.compile(r"[0-9A-Za-z]{3,4}")
 
 
@@ -50,15 +58,27 @@ def positive_number(text: str, name: str) -> float:
 
 
 @lru_cache(maxsize=1024)
-def day_mjd(year: str, month: str, day: str) -> int:
+def _day_mjd(year: str, month: str, day: str) -> int:
     try:
-        return date(int(year), int(month), int(day)).toordinal() - _MJD_ZERO_ORDINAL
+        return timescales.mjd_of(date(int(year), int(month), int(day)))
     except ValueError:
         raise FieldError(f"the date {year}-{month}-{day} does not exist") from None
 
 
-def calendar_date(mjd: int) -> date:
-    return date.fromordinal(mjd + _MJD_ZERO_ORDINAL)
+def iso_time(text: str, name: str) -> tuple[int, float, float]:
+    """The day (MJD), the seconds into it and their precision, from `YYYY-MM-DDThh:mm:ss.sZ`."""
+    if not (match := _ISO_TIME.fullmatch(text)):
+        form = "a UTC time written as YYYY-MM-DDThh:mm:ss.sZ"
+        raise FieldError(f"{name} {quoted(text)} is not {form}" if text else f"{name} is missing")
+    year, month, day, hours, minutes, whole_seconds, decimals = match.groups("")
+    day_mjd, seconds = _day_mjd(year, month, day), float(f"{whole_seconds}.{decimals}")
+    if seconds >= 60 and (hours, minutes) == ("23", "59"):
+        today_s, tomorrow_s = timescales.tt_minus_utc_s([day_mjd, day_mjd + 1])
+        if tomorrow_s - today_s < 0.05:  # steps were 0.05 s and more before 1972
+            raise FieldError(f"{name} {quoted(text)} is in a leap second, but that day had none")
+    elif seconds > 60:  # exactly 60 is OrbFit's rounding of the next minute
+        raise FieldError(f"{name} {quoted(text)} has more than 60 seconds")
+    return day_mjd, int(hours) * 3600 + int(minutes) * 60 + seconds, 10.0 ** -len(decimals)
 
 
 def decimal_date(text: str) -> tuple[int, float, float]:
@@ -67,7 +87,7 @@ def decimal_date(text: str) -> tuple[int, float, float]:
         raise FieldError(f"the date {quoted(text)} is not YYYY MM DD.ddddd")
     year, month, day, decimals = match.groups("")
     precision_s = DAY_S / 10 ** len(decimals)
-    return day_mjd(year, month, day), int(decimals or 0) * precision_s, precision_s
+    return _day_mjd(year, month, day), int(decimals or 0) * precision_s, precision_s
 
 
 def sky_position(ra_text: str, dec_text: str) -> tuple[float, float, float, float]:
@@ -93,6 +113,13 @@ def _seconds_and_step(match: re.Match[str]) -> tuple[float, float]:
     units, minutes, seconds, decimals = match.groups("")
     step = (1 if seconds else 60) / 10 ** len(decimals)
     return int(units) * 3600 + int(minutes) * 60 + int(seconds or 0) + int(decimals or 0) * step, step
+
+
+@lru_cache(maxsize=256)
+def designation(text: str) -> str:
+    if len(text) > 60 or not text.isprintable():
+        raise FieldError(f"{quoted(text)} is not a designation")
+    return designations.normalise(text)
 
 
 def station_code(text: str, name: str = "the station code") -> str:

@@ -1,12 +1,11 @@
 """The columns of one 80-column record or pair. Slices count from 0, the MPC's columns from 1."""
 
-from math import nan
 from typing import Literal
 
 from bomfit import designations
 from bomfit.astrometry import fields, mpc_codes
 from bomfit.astrometry.collector import Collector
-from bomfit.astrometry.fields import FieldError, Position
+from bomfit.astrometry.fields import FieldError
 from bomfit.astrometry.table import Observation
 from bomfit.constants import DAY_S
 
@@ -18,8 +17,10 @@ class SecondLineError(FieldError):
 def read(first: str, second: str, line: int, collector: Collector) -> None:
     """Add the observations of a record. `second` is empty unless it has two lines."""
     note = first[14]
+    if not (first + second).isprintable():
+        raise FieldError("the record holds a tab or another control character")
     if note == "O":
-        collector.warn(line, mpc_codes.OFFSETS_LEFT_OUT)
+        collector.warn(line, f"left out: {mpc_codes.OFFSETS}")
     elif note in "RQ":
         _read_radar(first, second, line, collector)
     else:
@@ -65,9 +66,9 @@ def _date(record: str) -> tuple[int, float, float]:
     return fields.decimal_date(f"{record[15:19]} {record[20:32]}")
 
 
-def _observer(second: str) -> tuple[Literal["", "ICRF", "ITRF"], Position]:
+def _observer(second: str) -> fields.Observer:
     if not second:
-        return "", (nan, nan, nan)
+        return fields.FIXED_STATION
     try:
         # Each slice takes in the blank column beside it, so that a number out of place is not cut.
         if second[14] in "st":

@@ -4,8 +4,8 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from bomfit import designations
-from bomfit.astrometry import fields, mpc_codes
+from bomfit import designations, timescales
+from bomfit.astrometry import mpc_codes
 from bomfit.astrometry.collector import marks_simulated
 from bomfit.astrometry.table import Observation
 from bomfit.constants import DAY_S
@@ -42,8 +42,8 @@ def _record(row: Observation) -> str:
 
 def _date(row: Observation) -> str:
     extra_day, millionths = divmod(round(row.seconds_utc / DAY_S * 10**6), 10**6)
-    day = fields.calendar_date(int(row.day_mjd) + extra_day)
-    return f"{day.year:04} {day.month:02} {day.day:02}.{millionths:06}"
+    day = timescales.iso_time(row.day_mjd + extra_day, 0)[:10]
+    return f"{day.replace('-', ' ')}.{millionths:06}"
 
 
 def _sexagesimal(steps: int, decimals: int) -> str:

@@ -1,0 +1,29 @@
+"""What an observation looks like in any format, so that no reader passes over one in silence."""
+
+import re
+
+_DECIMAL_DATE_RECORD = re.compile(
+    r"\d{4}[ \t]{1,9}\d\d?[ \t]{1,9}\d\d?[.,]\d{1,10}[ \t]{0,9}\d\d[ \t]\d\d"  # a date, then an RA
+    r"|[RrQqsvwt]\d{4} \d\d \d\d\.\d"  # radar, or a second line
+)
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d")
+_DELIMITED_NUMBER = re.compile(r"[|,;\t][ \"]{0,20}[+-]?\d{1,9}[.,]\d\d")
+_OTHER_RECORD = re.compile(r"<obsTime>|[OSRV] . . \d{4} \d\d \d\d[. ]\d")
+_SKY_POSITION = re.compile(r"\d\d[ :]\d\d[ :]\d\d[.,]\d{1,3} {0,3}[+-]\d\d[ :]\d\d")
+
+
+def has_obs80_record(text: str) -> bool:
+    return _DECIMAL_DATE_RECORD.search(text) is not None
+
+
+def is_table_row(line: str) -> bool:
+    return bool(_ISO_TIME.search(line) and _DELIMITED_NUMBER.search(line))
+
+
+def is_observation(line: str) -> bool:
+    return has_obs80_record(line) or is_table_row(line) or _OTHER_RECORD.search(line) is not None
+
+
+def has_sky_position(line: str) -> bool:
+    """Weaker evidence: an ephemeris has these too."""
+    return _SKY_POSITION.search(line) is not None
