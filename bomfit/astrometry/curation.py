@@ -8,19 +8,21 @@ from typing import Annotated, Any, Literal
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from bomfit.arrays import Floats, Ints, Mask
 from bomfit.astrometry.duplicates import SAME_TIME_S
 from bomfit.astrometry.table import ObservationTable
 from bomfit.constants import DAY_S
+from bomfit.timescales import mjd_of
 
-Arcsec = Annotated[float, msgspec.Meta(ge=1e-6, le=3600)]
+SMALLEST_SIGMA_ARCSEC, LARGEST_SIGMA_ARCSEC = 1e-6, 3600
+
 Station = Annotated[str, msgspec.Meta(min_length=1)]
 Moment = Any
 """A date, a date-time (UTC unless it says otherwise) or either as ISO text: a union that msgspec refuses."""
 
-_MJD_ZERO = datetime(1858, 11, 17, tzinfo=UTC)
-_ROUND_OFF_D = 1e-10
+_ROUND_OFF_D = 1e-8  # so that a time copied to the millisecond selects its own observation
 
 
 class Rule(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -28,7 +30,7 @@ class Rule(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
 
     action: Literal["exclude", "allow", "include"] | None = None
     """`allow` undoes an earlier rule and leaves the outlier test in force; `include` also overrides that."""
-    sigma_arcsec: Arcsec | tuple[Arcsec, Arcsec] | None = None
+    sigma_arcsec: float | tuple[float, float] | None = None
     """One sigma, or one for RA cos(Dec) and one for Dec. It gets no night factor."""
 
     stations: tuple[Station, ...] = ()
@@ -43,12 +45,10 @@ class Rule(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     def __post_init__(self) -> None:
         if self.action is None and self.sigma_arcsec is None:
             raise ValueError("a rule needs an action (exclude, allow or include) or a sigma_arcsec")
-        if self.sigma_arcsec is not None and self.action == "exclude":
-            raise ValueError("a rule cannot both exclude observations and set their sigma")
-        if self.sigma_arcsec is not None and self.kind in ("delay", "doppler"):
-            raise ValueError("sigma_arcsec applies to optical observations, not to radar")
-        first_mjd, last_mjd = self._span_mjd()
-        if first_mjd > last_mjd:
+        if self.sigma_arcsec is not None:
+            self._check_sigma(np.array(self.sigma_arcsec))
+        first_mjd, end_mjd = self._span_mjd()
+        if first_mjd >= end_mjd:
             raise ValueError(f"since ({self.since}) is later than until ({self.until})")
         if self.time is None:
             return
@@ -57,17 +57,28 @@ class Rule(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
         if len(self.stations) != 1 or self.since is not None or self.until is not None:
             raise ValueError("time names one observation: give one station with it, and no since or until")
 
+    def _check_sigma(self, sigma_arcsec: Floats) -> None:
+        # Not left to msgspec.Meta: bounds on a union of a float and a pair crash msgspec 0.23.
+        if not np.all((sigma_arcsec >= SMALLEST_SIGMA_ARCSEC) & (sigma_arcsec <= LARGEST_SIGMA_ARCSEC)):
+            raise ValueError(f"sigma_arcsec must be from {SMALLEST_SIGMA_ARCSEC} to {LARGEST_SIGMA_ARCSEC}")
+        if self.action == "exclude":
+            raise ValueError("a rule cannot both exclude observations and set their sigma")
+        if self.kind in ("delay", "doppler"):
+            raise ValueError("sigma_arcsec applies to optical observations, not to radar")
+
     def _span_mjd(self) -> tuple[float, float]:
-        first = -math.inf if self.since is None else mjd_utc(_parse(self.since)) - _ROUND_OFF_D
+        first = -math.inf if self.since is None else _mjd_utc(_parse(self.since)) - _ROUND_OFF_D
         if self.until is None:
             return first, math.inf
         until = _parse(self.until)
-        return first, mjd_utc(until) + (_ROUND_OFF_D if isinstance(until, datetime) else 1 - _ROUND_OFF_D)
+        if isinstance(until, datetime):
+            return first, _mjd_utc(until) + _ROUND_OFF_D
+        return first, mjd_of(until) + 1 - _ROUND_OFF_D
 
     def selects(self, table: ObservationTable, exposure: Ints) -> Mask:
         """The rows that the rule applies to, with every other record of the same exposures."""
-        first_mjd, last_mjd = self._span_mjd()
-        mask = (table.mjd_utc >= first_mjd) & (table.mjd_utc <= last_mjd)
+        first_mjd, end_mjd = self._span_mjd()
+        mask = (table.mjd_utc >= first_mjd) & (table.mjd_utc < end_mjd)
         if self.stations:
             mask &= np.isin(table.station, self.stations)
         if self.kind:
@@ -75,7 +86,7 @@ class Rule(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
         if self.action is None:
             mask &= table.is_optical
         if self.time is not None:
-            offset_s = np.abs(table.mjd_utc - mjd_utc(_parse(self.time))) * DAY_S
+            offset_s = np.abs(table.mjd_utc - _mjd_utc(_parse(self.time))) * DAY_S
             mask &= ~table.superseded & (offset_s <= np.maximum(SAME_TIME_S, table.precision_time_s))
             mask &= offset_s <= offset_s.min(where=mask, initial=math.inf)
         return np.isin(exposure, exposure[mask])
@@ -85,7 +96,7 @@ class Rule(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
 class Curation:
     """What the rules say of each row. Rules count from 1, and 0 means that none spoke."""
 
-    action: np.ndarray
+    action: NDArray[np.str_]
     action_rule: Ints
     sigma_arcsec: Floats
     sigma_rule: Ints
@@ -112,10 +123,11 @@ def curate(table: ObservationTable, rules: Sequence[Rule], exposure: Ints) -> Cu
     return Curation(action, action_rule, sigma_arcsec, sigma_rule, tuple(warnings))
 
 
-def mjd_utc(moment: date) -> float:
-    """The MJD of a date-time, or of the start of a date."""
-    instant = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
-    return (instant.replace(tzinfo=instant.tzinfo or UTC) - _MJD_ZERO) / timedelta(days=1)
+def _mjd_utc(moment: date) -> float:
+    if not isinstance(moment, datetime):
+        return mjd_of(moment)
+    since_midnight = moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.combine(moment, time(), UTC)
+    return mjd_of(moment) + since_midnight / timedelta(days=1)
 
 
 def _parse(moment: Moment) -> date:

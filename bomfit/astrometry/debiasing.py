@@ -9,8 +9,8 @@ import numpy as np
 
 from bomfit.arrays import Floats, Ints, Mask
 from bomfit.astrometry.table import ObservationTable
-from bomfit.constants import MJD_J2000, YEAR_DAYS
 from bomfit.errors import InputError
+from bomfit.timescales import decimal_year
 
 # The 2018 table has four more columns, which JPL does not apply: Tycho-2 (g), ACT (l), Gaia DR1 (U)
 # and UCAC-5 (Y). Copies from before March 2023 label the last one W, which is Gaia DR3's letter.
@@ -40,7 +40,7 @@ class BiasTable:
         cells = list(zip(pixels.tolist(), columns, strict=True))
         entries = self._read_cells(set(cells))
         offset_arcsec, motion_mas_yr = np.hsplit(np.reshape([entries[cell] for cell in cells], (-1, 4)), 2)
-        years = (table.mjd_utc[rows] - MJD_J2000) / YEAR_DAYS
+        years = decimal_year(table.mjd_utc[rows]) - 2000
         return offset_arcsec + years[:, None] * motion_mas_yr / 1000
 
     def _read_cells(self, cells: set[tuple[int, int]]) -> dict[tuple[int, int], list[float]]:

@@ -11,15 +11,15 @@ from msgspec import Meta
 from numpy.typing import NDArray
 
 from bomfit.arrays import Floats, Ints, Mask
-from bomfit.astrometry.curation import Arcsec, Curation, Rule, curate
+from bomfit.astrometry.curation import LARGEST_SIGMA_ARCSEC, SMALLEST_SIGMA_ARCSEC, Curation, Rule, curate
 from bomfit.astrometry.debiasing import BiasTable, catalogue_biases
 from bomfit.astrometry.duplicates import best_records, find_exposures
 from bomfit.astrometry.table import ObservationTable
 from bomfit.astrometry.weights import VERES_2017, tabulated_sigmas_arcsec
 
+Arcsec = Annotated[float, Meta(ge=SMALLEST_SIGMA_ARCSEC, le=LARGEST_SIGMA_ARCSEC)]
 Seconds = Annotated[float, Meta(ge=0, le=3600)]
 
-_OCCULTATION_STATIONS = ("244", "275")
 _MAX_CORRELATION = 0.999  # keeps each covariance invertible
 
 
@@ -78,7 +78,7 @@ def weigh(
             model, radar=False, debias=False, timing_sigma_s=0.0, merge_duplicates=False, adopt=()
         )
     reasons = _unusable(table, model, left_out)
-    exposure = find_exposures(table, reasons == "") if model.merge_duplicates else np.arange(len(table))
+    exposure = find_exposures(table, reasons == "")
     curation = curate(table, model.rules, exposure)
     reasons, forced = _select(table, model, curation, exposure, reasons)
     used = reasons == ""
@@ -129,11 +129,12 @@ def _select(
         copies = ~judged & np.isin(exposure, exposure[table.adopted_rejection])
         reasons[open_rows & (table.adopted_rejection | copies)] = "rejected in the adopted selection"
         forced |= open_rows & judged
-    eligible = reasons == ""
-    best = best_records(table, exposure, eligible, preferred=judged)
-    for row in np.flatnonzero(eligible & (best != np.arange(len(table)))):
-        kept = table.rows[best[row]]
-        reasons[row] = f"duplicate of {kept.source} line {kept.line}"
+    if model.merge_duplicates:
+        eligible = reasons == ""
+        best = best_records(table, exposure, eligible, preferred=judged)
+        for row in np.flatnonzero(eligible & (best != np.arange(len(table)))):
+            kept = table.rows[best[row]]
+            reasons[row] = f"duplicate of {kept.source} line {kept.line}"
     return reasons, forced
 
 
@@ -170,7 +171,7 @@ def _optical_sigmas(
     paths = [Path(model.weights_table), VERES_2017] if model.weights_table else [VERES_2017]
     tabulated = tabulated_sigmas_arcsec(table, paths)
     sigma, source = np.column_stack([tabulated, tabulated]), np.full(len(table), "table", dtype=object)
-    occultation = _is_occultation(table)
+    occultation = table.mode == "OCC"
     covariance = np.zeros(len(table))
 
     if model.reported:
@@ -208,12 +209,8 @@ def _timing_sigmas_s(table: ObservationTable, model: ErrorModel) -> Floats:
     if model.reported:
         rows = table.rms_time_s > 0
         sigma_s[rows] = np.maximum(table.rms_time_s[rows], model.reported_floor_s)
-    timed_exactly = ~table.is_optical | (table.observer_frame == "ICRF") | _is_occultation(table)
+    timed_exactly = ~table.is_optical | (table.observer_frame == "ICRF") | (table.mode == "OCC")
     return np.where(timed_exactly, 0, np.maximum(sigma_s, table.precision_time_s))
-
-
-def _is_occultation(table: ObservationTable) -> Mask:
-    return (table.mode == "OCC") | np.isin(table.station, _OCCULTATION_STATIONS)
 
 
 def _biases(

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from bomfit.arrays import Floats, Mask
-from bomfit.astrometry.curation import mjd_utc
 from bomfit.astrometry.table import ObservationTable
 from bomfit.errors import InputError
+from bomfit.timescales import mjd_of
 
 VERES_2017 = Path(__file__).with_name("weights.csv")
 
@@ -76,8 +76,8 @@ def _parse_row(header: list[str], cells: list[str]) -> _Row:
     sigma = float(given.get("sigma_arcsec", "nan"))
     if not 0 < sigma < math.inf:
         raise ValueError("sigma_arcsec must be a positive number")
-    since = mjd_utc(date.fromisoformat(given["since"])) if "since" in given else -math.inf
-    before = mjd_utc(date.fromisoformat(given["before"])) if "before" in given else math.inf
+    since = mjd_of(date.fromisoformat(given["since"])) if "since" in given else -math.inf
+    before = mjd_of(date.fromisoformat(given["before"])) if "before" in given else math.inf
     if since >= before:
         raise ValueError("since must be earlier than before")
     return _Row(allowed, since, before, sigma)
