@@ -118,3 +118,26 @@ def test_the_remeasurements_of_2003_rm(shared):
 def test_real_fast_sequences_lose_nothing_and_a_second_copy_adds_nothing(shared, name):
     table = read(shared / "objects" / name / "mpc.obs")
     assert len(kept(table)) == len(kept(table, table)) == (~table.superseded).sum()
+
+
+@pytest.mark.parametrize(
+    ("first", "copies"),
+    [
+        ("objects/1862/mpc.obs", ["truth/1862.rwo"]),
+        ("reference/format-samples/ades/319.psv", ["reference/format-samples/ades/319.xml"]),
+        ("objects/2003RM/mpc.obs", ["truth/2003RM-to-2018.obs"]),
+        (
+            "reference/format-samples/radar/4179.mpc",
+            [f"reference/format-samples/radar/4179.{end}" for end in ("psv", "xml")],
+        ),
+    ],
+)
+def test_real_data_in_several_files_count_once(shared, first, copies):
+    table = read(shared / first)
+    assert len(kept(table, *(read(shared / copy) for copy in copies))) == len(kept(table))
+
+
+def test_apollo_as_80_columns_and_as_ades_counts_once(shared):
+    ades = read(shared / "truth/1862.psv")
+    optical = [row for row in kept(read(shared / "objects/1862/mpc.obs"), ades) if row.kind == "optical"]
+    assert len(optical) == (ades.is_optical & ~ades.superseded).sum()
