@@ -36,19 +36,13 @@ class _Object(msgspec.Struct):
     fullname: str = ""
 
 
-class Choice(msgspec.Struct):
-    pdes: str
-    name: str = ""
-
-
 class SbdbReply(msgspec.Struct):
-    """The fields that we use. An unknown object has only `message`, and an ambiguous one `choices` too."""
+    """The fields that we use. For an unknown or ambiguous object there is only `message`."""
 
     orbit: _Orbit | None = None
     object: _Object = msgspec.field(default_factory=_Object)
     phys_par: list[_Named] | None = None
     message: str = ""
-    choices: list[Choice] = msgspec.field(default_factory=list, name="list")
 
 
 def is_sbdb(text: str) -> bool:

@@ -1,0 +1,72 @@
+"""`bomfit fetch`: fill or refresh the data folder."""
+
+import sys
+from pathlib import Path
+
+import click
+
+
+@click.command()
+@click.argument("objects", metavar="OBJECT...", nargs=-1)
+@click.option(
+    "--data",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The data folder.  [default: $BOMFIT_DATA, or data]",
+)
+@click.option(
+    "--also",
+    metavar="DESIGNATION",
+    multiple=True,
+    help="Another designation of the same object, to be fitted with it. May be repeated.",
+)
+@click.option("--debias-table", is_flag=True, help="Download JPL's star-catalogue debiasing table.")
+def fetch(objects: tuple[str, ...], data: Path | None, also: tuple[str, ...], debias_table: bool) -> None:
+    """Download astrometry from the MPC, and the orbit and radar from JPL.
+
+    Fetching an object again refreshes it. Your own files in its folder are left alone.
+    """
+    from bomfit.designations import checked
+    from bomfit.errors import InputError
+    from bomfit.services.bias_table import download_bias_table
+    from bomfit.services.data_folder import default_data_folder
+
+    if not objects and not debias_table:
+        raise click.UsageError("Name an object, as in `bomfit fetch 2010VL65`, or give --debias-table.")
+    if also and len(objects) != 1:
+        raise click.UsageError("--also adds a designation to one object, so name exactly one.")
+    names, others = dict.fromkeys(map(checked, objects)), [checked(name) for name in also]
+    if debias_table:
+        click.echo(f"The debiasing table is {download_bias_table(_progress)}")
+
+    # One misspelt object does not hold up the rest. A service that is down does: it would fail them all.
+    failed = False
+    for name in names:
+        try:
+            _fetch_one(name, others, data or default_data_folder())
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            failed = True
+    if failed:
+        sys.exit(InputError.exit_status)
+
+
+def _fetch_one(name: str, others: list[str], data: Path) -> None:
+    from bomfit.catalogue import lookup
+    from bomfit.services.fetching import fetch_object
+    from bomfit.services.provenance import read_provenance
+
+    entry = lookup(name)
+    folder = fetch_object(data, [*entry.designations, *others], _progress, entry.aliases)
+    record = read_provenance(folder)
+    click.echo(f"{entry.name} is in {folder}")
+    for file_name, origin in record.files.items():
+        click.echo(
+            f"  {file_name}: " + (f"{origin.observations} observations" if origin.observations else "orbit")
+        )
+    for warning in record.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+
+
+def _progress(message: str) -> None:
+    click.echo(message, err=True)

@@ -1,0 +1,34 @@
+"""A reply that has been checked and is fit to keep."""
+
+import hashlib
+from dataclasses import dataclass
+
+from bomfit.astrometry.reading import read_astrometry
+from bomfit.errors import InputError
+from bomfit.services.client import Reply
+from bomfit.services.orbits import read_orbit
+from bomfit.services.provenance import Kind, Origin
+
+
+@dataclass(frozen=True)
+class Download:
+    content: bytes
+    origin: Origin
+
+
+def checked_download(reply: Reply, kind: Kind, designation: str) -> Download:
+    """Read the reply just as a fit will. Raises ValueError if that fails."""
+    reply.require_success()
+    observations = 0
+    try:
+        if kind in ("sbdb", "horizons"):
+            read_orbit(reply.content, "the reply")
+        elif not (observations := len(read_astrometry(reply.content, "the reply"))):
+            raise ValueError("the reply holds no observations")
+    except InputError as error:
+        raise ValueError(str(error).partition(". ")[0]) from error  # the rest is advice about a user's file
+    sha256 = hashlib.sha256(reply.content).hexdigest()
+    origin = Origin(
+        kind, designation, reply.url, reply.received_utc, sha256, reply.request_body, observations
+    )
+    return Download(reply.content, origin)

@@ -1,0 +1,134 @@
+"""Everything that a fit of one object needs from the network, into its subfolder of the data folder."""
+
+import shlex
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from bomfit.designations import checked, folder_name
+from bomfit.errors import ServiceError
+from bomfit.services import jpl, mpc
+from bomfit.services.bias_table import try_bias_table
+from bomfit.services.client import Client
+from bomfit.services.data_folder import find_folder
+from bomfit.services.download import Download
+from bomfit.services.provenance import Kind
+from bomfit.services.storing import is_unchanged, name_of, store, surviving_files
+
+
+def fetch_object(
+    data: Path, designations: Sequence[str], progress: Callable[[str], None], aliases: Sequence[str] = ()
+) -> Path:
+    """Fetch or refresh all the designations, and return the folder, which is named for the first.
+
+    A folder that exists under one of the first's `aliases` is used instead, and designations fetched into
+    it earlier are refreshed too. If the MPC does not give them all, nothing is written: InputError for an
+    unknown or ambiguous one, else ServiceError. What JPL does not give becomes a warning in the folder.
+    """
+    first = checked(designations[0])
+    folder = find_folder(data, [first, *aliases]) or data / folder_name(first)
+    with Client(progress) as client:
+        fetch = _Fetch(client, folder, designations)
+        for designation in fetch.designations:
+            fetch.astrometry(designation)
+        for designation in fetch.designations:
+            fetch.orbit_and_radar(designation)
+    store(folder, fetch.downloads, fetch.warnings, progress)
+    try_bias_table(progress)
+    return folder
+
+
+class _Fetch:
+    """Gathers the replies in memory, and decides which are at least as good as what the folder has."""
+
+    def __init__(self, client: Client, folder: Path, designations: Sequence[str]) -> None:
+        self.client, self.folder = client, folder
+        self.earlier = surviving_files(folder)
+        remembered = [origin.designation for origin in self.earlier.values() if origin.kind == "mpc"]
+        self.designations = list(dict.fromkeys(map(checked, [*designations, *remembered])))
+        self.downloads: list[Download] = []
+        self.warnings: list[str] = []
+
+    def astrometry(self, designation: str) -> None:
+        self.client.progress(f"Fetching the astrometry of {designation} from the MPC")
+        try:
+            download = mpc.fetch_astrometry(self.client, designation)
+        except ServiceError as error:
+            raise ServiceError(f"{error} {self._ways_on(designation)}") from error
+        self._keep_unless_fewer(download, "mpc", designation)
+
+    def orbit_and_radar(self, designation: str) -> None:
+        self.client.progress(f"Fetching the orbit and radar astrometry of {designation} from JPL")
+        failures: list[str] = []
+        sbdb = _noting_failure(failures, jpl.fetch_sbdb, self.client, designation)
+        orbit = sbdb or _noting_failure(failures, jpl.fetch_horizons, self.client, designation)
+        if orbit:
+            self.downloads.append(orbit)
+        # An earlier SBDB reply outranks a fresh one from Horizons.
+        if not orbit or (not sbdb and name_of(self.earlier, "sbdb", designation)):
+            cause = " ".join(failures) or "JPL SBDB knows no such object."
+            self._warn_missing("JPL's orbit", designation, ("sbdb", "horizons"), cause)
+        if orbit or failures:  # otherwise JPL does not know the object, and has no radar of it
+            self._radar(designation, sbdb)
+
+    def _radar(self, designation: str, sbdb: Download | None) -> None:
+        try:
+            download = jpl.fetch_radar(self.client, designation, sbdb)
+        except ServiceError as error:
+            self._warn_missing("The radar astrometry (if any)", designation, ("radar",), str(error))
+        else:
+            self._keep_unless_fewer(download, "radar", designation)
+
+    def _keep_unless_fewer(self, download: Download | None, kind: Kind, designation: str) -> None:
+        """A service in trouble can send a well-formed part of its data."""
+        count = download.origin.observations if download else 0
+        name = name_of(self.earlier, kind, designation)
+        if (
+            name
+            and count < self.earlier[name].observations
+            and is_unchanged(self.folder / name, self.earlier[name])
+        ):
+            self.warnings.append(
+                f"A refresh brought {count} observations of {designation}, where {name} has "
+                f"{self.earlier[name].observations}, so that file was kept. "
+                f"To take the shorter list, delete it and run `{self._command()}`."
+            )
+        elif download:
+            self.downloads.append(download)
+
+    def _warn_missing(self, what: str, designation: str, kinds: Sequence[Kind], cause: str) -> None:
+        name = next(filter(None, (name_of(self.earlier, kind, designation) for kind in kinds)), None)
+        outcome = (
+            f"was not refreshed, so {name} is still that of {self.earlier[name].fetched_utc}"
+            if name
+            else "could not be fetched and is missing"
+        )
+        self.warnings.append(
+            f"{what} of {designation} {outcome}. {cause} To try again, run `{self._command()}`."
+        )
+
+    def _command(self) -> str:
+        first, *others = map(folder_name, self.designations)
+        also = [word for other in others for word in ("--also", other)]
+        return shlex.join(["bomfit", "fetch", first, *also, "--data", str(self.folder.parent)])
+
+    def _ways_on(self, designation: str) -> str:
+        if self.earlier:
+            return (
+                f"{designation} was not refreshed. {self.folder} is as it was, and `bomfit fit` can use it."
+            )
+        return (
+            f"Nothing was saved, because the astrometry of {designation} is missing. Try again later, or:\n"
+            "  - name a file of observations: bomfit fit OBJECT --astrometry FILE\n"
+            f"  - put such files in the data folder, under {self.folder}\n"
+            "  - run `make demo`, which needs no network"
+        )
+
+
+def _noting_failure(
+    failures: list[str], fetch: Callable[[Client, str], Download | None], client: Client, designation: str
+) -> Download | None:
+    try:
+        return fetch(client, designation)
+    except ServiceError as error:
+        failures.append(str(error))
+        return None

@@ -1,0 +1,76 @@
+"""Putting downloads into an object's folder without losing anything that is already there."""
+
+import hashlib
+import itertools
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from bomfit.astrometry.reading import read_bytes
+from bomfit.designations import folder_name
+from bomfit.files import replacing_folder, write_whole
+from bomfit.services.download import Download
+from bomfit.services.provenance import Kind, Origin, Provenance, read_provenance, write_provenance
+
+
+def surviving_files(folder: Path) -> dict[str, Origin]:
+    """The fetched files that the user has not deleted, by name."""
+    return {
+        name: origin for name, origin in read_provenance(folder).files.items() if (folder / name).is_file()
+    }
+
+
+def name_of(files: dict[str, Origin], kind: Kind, designation: str) -> str | None:
+    return next((name for name, o in files.items() if (o.kind, o.designation) == (kind, designation)), None)
+
+
+def is_unchanged(path: Path, origin: Origin) -> bool:
+    return hashlib.sha256(read_bytes(path)).hexdigest() == origin.sha256
+
+
+def store(
+    folder: Path, downloads: Iterable[Download], warnings: list[str], progress: Callable[[str], None]
+) -> None:
+    """A new folder appears whole, since a fit takes any folder for complete. An old one goes file by file."""
+    if folder.is_dir():
+        _add(folder, downloads, warnings, progress)
+    else:
+        with replacing_folder(folder) as draft:
+            _add(draft, downloads, warnings, progress)
+
+
+def _add(
+    folder: Path, downloads: Iterable[Download], warnings: list[str], progress: Callable[[str], None]
+) -> None:
+    files = surviving_files(folder)
+    unfinished = f"The last fetch into {folder.name} did not finish. Run `bomfit fetch` again."
+    for download in downloads:
+        name = name_of(files, download.origin.kind, download.origin.designation)
+        if name is None:
+            name = _free_name(folder, download)
+        elif not is_unchanged(folder / name, files[name]):
+            progress(
+                f"{folder / name} had been edited; that version is now {_hidden_copy(folder / name).name}"
+            )
+        write_whole(folder / name, download.content)
+        files[name] = download.origin
+        write_provenance(folder, Provenance(files=files, warnings=[*warnings, unfinished]))
+    write_provenance(folder, Provenance(files=files, warnings=warnings))
+
+
+def _free_name(folder: Path, download: Download) -> str:
+    """`mpc-2010VL65.json`, with a number added if the user has a different file of that name."""
+    origin = download.origin
+    stem, suffix = (
+        f"{origin.kind}-{folder_name(origin.designation)}",
+        "txt" if origin.kind == "horizons" else "json",
+    )
+    paths = (folder / (f"{stem}-{n}.{suffix}" if n > 1 else f"{stem}.{suffix}") for n in itertools.count(1))
+    return next(p.name for p in paths if not os.path.lexists(p) or (p.is_file() and is_unchanged(p, origin)))
+
+
+def _hidden_copy(path: Path) -> Path:
+    content = read_bytes(path)
+    copy = path.with_name(f".{path.name}.edited-{hashlib.sha256(content).hexdigest()[:8]}")
+    write_whole(copy, content)
+    return copy

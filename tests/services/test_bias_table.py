@@ -1,0 +1,71 @@
+import hashlib
+import io
+import tarfile
+
+import pytest
+
+from bomfit.services import bias_table
+from bomfit.services.bias_table import cached_bias_table
+from tests.services.server import BIAS_TABLE, Answer
+
+TABLE = b"! SYNTHETIC\n" + b"".join(b"%d 0.1 0.2 0.3\n" % i for i in range(3000))
+
+
+@pytest.fixture(autouse=True)
+def expect_our_table(monkeypatch):
+    monkeypatch.setattr(bias_table, "TABLE_SHA256", hashlib.sha256(TABLE).hexdigest())
+
+
+def archive(files):
+    stream = io.BytesIO()
+    with tarfile.open(fileobj=stream, mode="w:gz") as tar:
+        for name, content in files.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(content)
+            tar.addfile(member, io.BytesIO(content))
+    return stream.getvalue()
+
+
+GOOD = archive({"README.txt": b"x", "../stray": b"x", "./bias.dat": TABLE})
+
+
+def files_under(folder):
+    return [path for path in folder.rglob("*") if path.is_file()]
+
+
+def test_it_is_downloaded_once_and_nothing_else_is_extracted(fetch, server, tmp_path):
+    assert cached_bias_table() is None
+    server.script(BIAS_TABLE, Answer(body=GOOD))
+    assert fetch("--debias-table").exit_code == fetch("--debias-table").exit_code == 0
+    assert cached_bias_table().read_bytes() == TABLE
+    assert files_under(tmp_path) == [cached_bias_table()] and len(server.requests) == 1
+
+
+def test_it_comes_with_the_first_object_and_a_damaged_copy_is_replaced(fetch, server):
+    server.script(BIAS_TABLE, Answer(body=GOOD), Answer(body=GOOD))
+    fetch("2020AB1")
+    cached_bias_table().write_bytes(TABLE[:100])
+    fetch("--debias-table")
+    assert cached_bias_table().read_bytes() == TABLE
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        (Answer(404), "HTTP 404"),
+        (Answer(body=GOOD[: len(GOOD) // 2]), "damaged"),
+        (Answer(body=b"<html>"), "damaged"),
+        (Answer(body=archive({"bias.dat": TABLE + b"1"})), "SHA-256"),
+        (Answer(body=archive({"other": TABLE})), "no bias.dat"),
+    ],
+)
+def test_a_bad_archive_leaves_nothing(fetch, server, tmp_path, answer, cause):
+    server.script(BIAS_TABLE, *[answer] * 3)
+    result = fetch("--debias-table")
+    assert result.exit_code == 3 and cause in result.stderr and files_under(tmp_path) == []
+
+
+def test_its_absence_does_not_fail_a_fetch_and_is_tried_once(fetch, server):
+    result = fetch("2020AB1", "2021CD2")
+    assert result.exit_code == 0 and "bomfit fetch --debias-table" in result.stderr
+    assert len(server.asked(BIAS_TABLE)) == 1
