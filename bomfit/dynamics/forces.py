@@ -22,7 +22,7 @@ _UNIT = np.eye(N_COEFFICIENTS)
 _MARSDEN_TERMS = {"A1": _UNIT[:3].sum(axis=0), "A2": _UNIT[6], "A3": _UNIT[7]}
 _MATRIX_TERMS = dict(zip(("Mxx", "Myy", "Mzz", "Mxy", "Mxz", "Myz"), _UNIT, strict=False))
 _LINEAR_TERMS = _MARSDEN_TERMS | _MATRIX_TERMS
-M_ROWS, M_COLUMNS = np.array([[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
+_ROWS, _COLUMNS = np.array([[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,12 @@ class Model:
     def with_pole_at(self, pole: Floats) -> "Model":
         return Model(self.name, self.linear_terms, fixed_pole=tuple(pole))
 
+    def holds(self, coefficients: Floats) -> bool:
+        """Whether the linear terms alone can make these coefficients."""
+        basis = self.linear_basis
+        nearest = basis @ np.linalg.pinv(basis) @ coefficients
+        return bool(np.abs(coefficients - nearest).max() <= 1e-9 * np.abs(coefficients).max())
+
     def contains(self, other: "Model") -> bool:
         return set(other.linear_terms) <= set(self.linear_terms) and self.has_pole >= other.has_pole
 
@@ -78,7 +84,14 @@ GENERAL = Model("general", (*_MATRIX_TERMS, "A2", "A3"))
 
 def symmetric_product(a: Floats, b: Floats) -> Floats:
     """The six entries of (a b^T + b a^T) / 2, shape (..., 6). For a = b = s, the M of a unit C0."""
-    return (a[..., M_ROWS] * b[..., M_COLUMNS] + a[..., M_COLUMNS] * b[..., M_ROWS]) / 2
+    return (a[..., _ROWS] * b[..., _COLUMNS] + a[..., _COLUMNS] * b[..., _ROWS]) / 2
+
+
+def quadratic_form(weights: Floats) -> Floats:
+    """The symmetric Q, shape (..., 3, 3), with s^T Q s = weights . symmetric_product(s, s)."""
+    form = np.zeros((*weights.shape[:-1], 3, 3))
+    form[..., _ROWS, _COLUMNS] = weights / 2
+    return form + form.swapaxes(-1, -2)
 
 
 def pole_coefficients(pole: Floats) -> Floats:

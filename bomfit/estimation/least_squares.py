@@ -1,0 +1,119 @@
+"""The full nonlinear fit of one model: Gauss-Newton, damped when it has to be."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bomfit.arrays import Floats, length
+from bomfit.dynamics.forces import Model
+from bomfit.errors import FitError, PropagationError
+from bomfit.estimation.linear import LinearSystem, Solution, tangents
+from bomfit.estimation.problem import Evaluation, Problem
+from bomfit.measurement.comparison import Measurements
+
+CONVERGED_SIGMAS = 0.03
+"""A step this short is the last, and is taken without another integration."""
+
+# In a curved valley a good step often raises chi2 and the next one mends it, so we wait before damping.
+_PATIENCE = 3
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: Model
+    solution: Solution
+    evaluation: Evaluation
+    """The last integration, within `CONVERGED_SIGMAS` of the solution."""
+    system: LinearSystem
+
+    @property
+    def chi2(self) -> float:
+        return self.solution.chi2
+
+    @cached_property
+    def tangents(self) -> Floats:
+        return tangents(self.model, self.solution)
+
+    @cached_property
+    def covariance_root(self) -> Floats:
+        """L with L L^T the covariance of the state and the model's parameters."""
+        return self.system.covariance_root(self.tangents)
+
+    def residuals(self, measurements: Measurements) -> Floats:
+        """At the solution, for any measurements within the span of those that were fitted."""
+        comparison = measurements.compare(self.evaluation.trajectory)
+        return comparison.residuals - comparison.partials @ self.system.step_to(self.solution.orbit)
+
+
+class NotConvergedError(FitError):
+    def __init__(self, best: Evaluation) -> None:
+        super().__init__("the fit did not converge")
+        self.best = best
+
+
+class _Point(NamedTuple):
+    evaluation: Evaluation
+    system: LinearSystem
+    jet: Floats | None
+
+
+def fit_model(
+    problem: Problem,
+    model: Model,
+    start: Evaluation,
+    *,
+    near_jet: Floats | None = None,
+    tolerance_sigmas: float = CONVERGED_SIGMAS,
+    max_passes: int = 40,
+) -> Fit:
+    """Raises FitError. `start` may be another model's solution: its partials give the first step."""
+    here = best = _Point(start, problem.linearise(start), near_jet)
+    best_chi2 = here.system.chi2 if model.holds(start.orbit.coefficients) else np.inf
+    reach, strikes, first_reach = np.inf, 0, 0.0
+    for _ in range(max_passes):
+        solution = here.system.solve(model, here.jet)
+        if here.system.sigmas_to(solution.orbit) < tolerance_sigmas * _slack(problem, solution.chi2):
+            return Fit(model, solution, here.evaluation, here.system)
+        if strikes == 0:
+            solution = _within(reach, here.system, model, solution)
+            first_reach = _scaled_length(here.system, solution)
+        else:
+            solution = _within(min(reach, first_reach), here.system, model, solution)
+        trial = _try(problem, solution)
+        if trial and trial.system.chi2 < best_chi2:
+            here = best = trial
+            best_chi2, strikes, reach = trial.system.chi2, 0, reach * (2 if strikes else 4)
+        elif trial and strikes < _PATIENCE:
+            here, strikes = trial, strikes + 1
+        else:
+            here, strikes, reach = best, 0, first_reach / 4
+    raise NotConvergedError(best.evaluation)
+
+
+def _slack(problem: Problem, chi2: float) -> float:
+    """Where a model misses by many sigmas, its formal sigmas are too fine a measure of convergence."""
+    return max(1.0, np.sqrt(chi2 / problem.n_values))
+
+
+def _try(problem: Problem, solution: Solution) -> _Point | None:
+    try:
+        evaluation = problem.evaluate(solution.orbit)
+    except PropagationError:
+        return None
+    system = problem.linearise(evaluation)
+    return _Point(evaluation, system, solution.jet) if np.isfinite(system.chi2) else None
+
+
+def _within(reach: float, system: LinearSystem, model: Model, solution: Solution) -> Solution:
+    """The least damped step that is no longer than `reach`."""
+    strength = 1e-12
+    while _scaled_length(system, solution) > reach and strength < 1e3:
+        solution = system.damped(strength).solve(model, solution.jet)
+        strength *= 2
+    return solution
+
+
+def _scaled_length(system: LinearSystem, solution: Solution) -> float:
+    return float(length(system.leverage * system.step_to(solution.orbit)))

@@ -1,0 +1,51 @@
+"""Rejection and recovery of outliers, after Carpino, Milani and Chesley 2003."""
+
+from typing import Annotated
+
+import msgspec
+import numpy as np
+
+from bomfit.arrays import Floats, Mask, dot
+from bomfit.dynamics.forces import Model
+from bomfit.estimation.linear import tangents
+from bomfit.estimation.problem import Evaluation, Problem
+
+_MAX_PASSES = 60
+
+
+class Rejection(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """The [rejection] table of a config. The limits are on one observation's chi2."""
+
+    enabled: bool = True
+    reject_chi2: Annotated[float, msgspec.Meta(ge=1, le=1e12)] = 8.0
+    recover_chi2: Annotated[float, msgspec.Meta(ge=0, le=1e12)] = 7.0
+
+    def __post_init__(self) -> None:
+        if self.recover_chi2 > self.reject_chi2:
+            raise ValueError("recover_chi2 must not be above reject_chi2")
+
+
+def screen(problem: Problem, model: Model, evaluation: Evaluation, rejection: Rejection) -> Mask:
+    """The observations to use. Each pass refits to first order, which needs no integration."""
+    used, seen = problem.used | problem.protected, set()
+    while used.tobytes() not in seen and len(seen) < _MAX_PASSES:
+        seen.add(used.tobytes())
+        chi2 = surprise(problem.using(used), model, evaluation)
+        # Few observations are given more room, and the worst go first: they drag the others with them.
+        worst = chi2[used & ~problem.protected].max(initial=0)
+        limit = max(rejection.reject_chi2 + 400 * 1.2 ** -float(min(used.sum(), 200)), 0.25 * worst)
+        used = problem.protected | np.where(used, chi2 <= limit, chi2 < rejection.recover_chi2)
+    return used
+
+
+def surprise(problem: Problem, model: Model, evaluation: Evaluation) -> Floats:
+    """Each observation's chi2 against what the others predict for it, allowing for their uncertainty."""
+    rows, system = problem.weighted_rows(evaluation), problem.linearise(evaluation)
+    solution = system.solve(model)
+    residuals = rows[:, :, -1] - rows[:, :, :-1] @ system.step_to(solution.orbit)
+    directions = tangents(model, solution)
+    spread = rows[:, :, :-1] @ (directions @ np.nan_to_num(system.covariance_root(directions)))
+    # A fit follows its own observations, so their residuals vary less than the errors, and the others' more.
+    sign = np.where(problem.used, -1, 1)[:, None, None]
+    covariance = (1 + 1e-6) * np.eye(2) + sign * spread @ spread.swapaxes(1, 2)
+    return dot(residuals, np.linalg.solve(covariance, residuals[:, :, None])[:, :, 0])

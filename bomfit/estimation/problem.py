@@ -1,0 +1,111 @@
+"""One object's observations with their weights, and the weighted linear system that an orbit gives."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from bomfit.arrays import Floats, Ints, Mask, dot
+from bomfit.astrometry.error_model import Weights
+from bomfit.astrometry.table import ObservationTable
+from bomfit.dynamics.propagation import Orbit, Propagator
+from bomfit.dynamics.trajectory import Trajectory
+from bomfit.estimation.linear import LinearSystem
+from bomfit.measurement.comparison import Comparison, Measurements
+
+
+class Evaluation(NamedTuple):
+    """One integration with partials. It does not depend on the weights or on the model, so all share it."""
+
+    orbit: Orbit
+    trajectory: Trajectory
+    comparison: Comparison
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Arrays have one row for each measurement, in order of time."""
+
+    propagator: Propagator
+    measurements: Measurements
+    covariance: Floats
+    """Shape (N, 2, 2), without the timing term."""
+    sigma_time_s: Floats
+    sky_rates_arcsec_s: Floats
+    """Of the orbit at which the weights were last set. They stay put while a fit runs."""
+    night: Ints
+    station: np.ndarray
+    designation: np.ndarray
+    protected: Mask
+    """Never rejected as an outlier."""
+    used: Mask
+    force_prior: float = np.inf
+    """A sigma in au/d^2 that holds every force coefficient near zero while an orbit is being found."""
+
+    @classmethod
+    def of(
+        cls, propagator: Propagator, table: ObservationTable, measurements: Measurements, weights: Weights
+    ) -> Self:
+        """`measurements` holds the rows of the table that `weights` does not leave out."""
+        rows = weights.left_out == ""
+        sigma = np.nan_to_num(weights.sigma[rows], nan=1.0)  # radar's empty slot
+        covariance = sigma[:, :, None] * sigma[:, None, :]
+        covariance[:, [0, 1], [1, 0]] *= weights.correlation[rows, None] * measurements.is_optical[:, None]
+        return cls(
+            propagator=propagator,
+            measurements=measurements,
+            covariance=covariance,
+            sigma_time_s=weights.sigma_time_s[rows],
+            sky_rates_arcsec_s=np.zeros_like(sigma),
+            night=weights.night[rows],
+            station=table.station[rows],
+            designation=table.designation[rows],
+            protected=weights.forced[rows] | ~measurements.is_optical,
+            used=np.ones(len(sigma), dtype=bool),
+        )
+
+    def __len__(self) -> int:
+        return len(self.used)
+
+    def __getitem__(self, rows: Mask) -> Self:
+        by_row = {k: v[rows] for k, v in vars(self).items() if isinstance(v, np.ndarray | Measurements)}
+        return replace(self, **by_row)  # type: ignore[arg-type]
+
+    def using(self, used: Mask) -> Self:
+        return replace(self, used=used)
+
+    def weighted_at(self, evaluation: Evaluation) -> Self:
+        return replace(self, sky_rates_arcsec_s=evaluation.comparison.sky_rates_arcsec_s)
+
+    @property
+    def n_values(self) -> int:
+        """Two for each position in use, and one for each radar measurement."""
+        return int(self.used.sum() + (self.used & self.measurements.is_optical).sum())
+
+    @property
+    def full_covariance(self) -> Floats:
+        """A clock error moves the object along its track."""
+        slip = self.sigma_time_s[:, None] * self.sky_rates_arcsec_s
+        return self.covariance + slip[:, :, None] * slip[:, None, :]
+
+    def evaluate(self, orbit: Orbit) -> Evaluation:
+        trajectory = self.propagator.propagate(orbit, *self.measurements.span_days_tdb, partials=True)
+        return Evaluation(orbit, trajectory, self.measurements.compare(trajectory))
+
+    def weighted_rows(self, evaluation: Evaluation) -> Floats:
+        """Shape (N, 2, 15): the 14 partials and the residual, with unit and uncorrelated errors."""
+        comparison = evaluation.comparison
+        rows = np.concatenate([comparison.partials, comparison.residuals[:, :, None]], axis=2)
+        covariance = self.full_covariance
+        slope = covariance[:, 1, 0] / covariance[:, 0, 0]
+        rows[:, 1] -= slope[:, None] * rows[:, 0]
+        variances = np.column_stack([covariance[:, 0, 0], covariance[:, 1, 1] - slope * covariance[:, 1, 0]])
+        return rows / np.sqrt(variances)[:, :, None]
+
+    def chi2_of_each(self, evaluation: Evaluation) -> Floats:
+        residuals = self.weighted_rows(evaluation)[:, :, -1]
+        return dot(residuals, residuals)
+
+    def linearise(self, evaluation: Evaluation) -> LinearSystem:
+        system = LinearSystem.of(evaluation.orbit, self.weighted_rows(evaluation)[self.used])
+        return system if np.isinf(self.force_prior) else system.with_force_prior(self.force_prior)

@@ -1,0 +1,55 @@
+"""Settling the observations and their weights once, for every model of a run."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bomfit.dynamics.forces import GENERAL, GRAVITY, Model
+from bomfit.errors import FitError
+from bomfit.estimation.apparitions import require_linked
+from bomfit.estimation.least_squares import Fit, fit_model
+from bomfit.estimation.outliers import Rejection, screen, surprise
+from bomfit.estimation.problem import Evaluation, Problem
+
+# Fixed, so that the outliers do not depend on which models were asked for.
+_LADDER = (GRAVITY, Model.parse("A2"), Model.parse("A1+A2+A3"), GENERAL)
+_DARK_COMET_AU_DAY2 = 1e-9
+_MAX_ROUNDS = 8
+
+
+def settle(problem: Problem, start: Evaluation, rejection: Rejection) -> tuple[Problem, Fit]:
+    """Reject outliers under the most flexible model that the data support, so that a real acceleration is
+    not taken for bad data. Returns the problem with its final selection and weights, and that fit."""
+    problem = _with_benefit_of_doubt(problem.weighted_at(start), start, rejection)
+    fit = _fit_supported_model(problem, start)
+    for _ in range(_MAX_ROUNDS):
+        earlier, problem = fit, problem.weighted_at(fit.evaluation)
+        if rejection.enabled:
+            problem = problem.using(screen(problem, fit.model, fit.evaluation, rejection))
+        fit = _fit_supported_model(problem, fit.evaluation)
+        if fit.evaluation is earlier.evaluation and fit.model == earlier.model:
+            break
+    require_linked(problem)
+    return problem, fit
+
+
+def _with_benefit_of_doubt(problem: Problem, start: Evaluation, rejection: Rejection) -> Problem:
+    """Take back what linking set aside, if a dark comet's acceleration could explain it."""
+    if not rejection.enabled or problem.used.all():
+        return problem.using(np.ones(len(problem), dtype=bool))
+    plausible = surprise(replace(problem, force_prior=_DARK_COMET_AU_DAY2), GENERAL, start)
+    return problem.using(problem.used | problem.protected | (plausible < rejection.recover_chi2))
+
+
+def _fit_supported_model(problem: Problem, start: Evaluation) -> Fit:
+    """The model of lowest AIC, or the next one if that does not converge."""
+    system = problem.linearise(start)
+    affordable = [m for m in _LADDER if m is GRAVITY or problem.n_values >= 2 * (6 + len(m.parameter_names))]
+    for model in sorted(affordable, key=lambda m: system.solve(m).chi2 + 2 * len(m.parameter_names)):
+        try:
+            return fit_model(problem, model, start)
+        except FitError:
+            continue
+    raise FitError(
+        "No model converged on these observations. Look for wrong ones, or give a starting orbit with --orbit."
+    )
