@@ -91,8 +91,8 @@ def elements_from_state(heliocentric_icrf: Floats, epoch_jd_tdb: float) -> Eleme
         q_au=q,
         e=e,
         i_deg=math.degrees(math.atan2(math.hypot(normal[0], normal[1]), normal[2])),
-        node_deg=math.degrees(node) % 360,
-        peri_deg=math.degrees(peri) % 360,
+        node_deg=math.degrees(node) % 360 % 360,  # the first modulo rounds a tiny negative angle up to 360
+        peri_deg=math.degrees(peri) % 360 % 360,
         tp_jd_tdb=epoch_jd_tdb - _days_since_perihelion(q, e, _universal_anomaly(q, e, true_anomaly)),
     )
 
