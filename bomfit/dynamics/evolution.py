@@ -1,0 +1,115 @@
+"""A self-contained N-body run with REBOUND and REBOUNDx: one orbit, with and without its outgassing.
+
+DE440 gives only the starting states, so the run may go past the end of the ephemeris.
+"""
+
+import ctypes
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import rebound
+import reboundx
+
+from bomfit.arrays import Floats
+from bomfit.constants import AU_KM, LIGHT_AU_DAY
+from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.forces import N_COEFFICIENTS
+from bomfit.dynamics.library import native
+from bomfit.dynamics.propagation import Orbit
+from bomfit.orbit import ForceLaw
+
+_POLAR_RADII_AU = (
+    np.array([695_700, 2438, 6052, 6356, 1736, 3376, 66_854, 54_364, 24_973, 24_341, 1188]) / AU_KM
+)
+
+
+class Approach(NamedTuple):
+    body: Body
+    distance_au: float
+    speed_au_day: float
+    days_tdb: float
+
+
+class Evolution(NamedTuple):
+    """Times are days from J2000. States are heliocentric ICRF, shape (N, 6), in au and au/d."""
+
+    days_tdb: Floats
+    inert: Floats
+    outgassing: Floats
+    approaches: Floats
+    """Shape (N, bodies, 3): the least distance since the sample before, and the speed and time there."""
+    impact: Approach | None
+    """What ended the run early; the samples stop before it."""
+
+
+def evolve(
+    ephemeris: Ephemeris,
+    orbit: Orbit,
+    law: ForceLaw,
+    days_tdb: Floats,
+    *,
+    planets: bool = True,
+    advance: Callable[[], None] = lambda: None,
+) -> Evolution:
+    """Sample both twins at rising times from the orbit's epoch on, and call `advance` after each."""
+    bodies = list(Body) if planets else [Body.SUN]
+    simulation = _solar_system(ephemeris, bodies, orbit)
+    nearest = np.zeros((len(bodies), 3))
+    settings = _Outgassing(tuple(law), tuple(orbit.coefficients), nearest.ctypes.data)
+    _add_forces(simulation, settings)
+
+    particles = np.empty((simulation.N, 6))
+    twins, approaches = np.empty((len(days_tdb), 2, 6)), np.empty((len(days_tdb), *nearest.shape))
+    done, impact = 0, None
+    for time in days_tdb:
+        nearest[:, 0] = np.inf
+        simulation.integrate(time)
+        if impact := _impact(nearest):
+            break
+        simulation.serialize_particle_data(xyzvxvyvz=particles)
+        twins[done], approaches[done] = particles[-2:] - particles[Body.SUN], nearest
+        done += 1
+        advance()
+    return Evolution(days_tdb[:done], twins[:done, 0], twins[:done, 1], approaches[:done], impact)
+
+
+class _Outgassing(ctypes.Structure):
+    """`struct outgassing` of native/reboundx_force.c, and straight after it the force that it serves."""
+
+    _fields_ = (
+        ("law", ctypes.c_double * len(ForceLaw._fields)),
+        ("coefficients", ctypes.c_double * N_COEFFICIENTS),
+        ("approaches", ctypes.c_void_p),
+        ("force", reboundx.Force),
+    )
+
+
+def _solar_system(ephemeris: Ephemeris, bodies: list[Body], orbit: Orbit) -> rebound.Simulation:
+    """The twins share one run, so that its steps and its errors are the same for both."""
+    simulation = rebound.Simulation()  # IAS15, and G = 1: a mass is a GM
+    simulation.t = orbit.epoch_days_tdb
+    massive = [(ephemeris.gm(body), ephemeris.states(body, simulation.t)[0]) for body in bodies]
+    for gm, (x, y, z, vx, vy, vz) in [*massive, (0.0, orbit.state), (0.0, orbit.state)]:
+        simulation.add(m=gm, x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
+    simulation.N_active = len(bodies)
+    simulation.move_to_com()
+    return simulation
+
+
+def _add_forces(simulation: rebound.Simulation, settings: _Outgassing) -> None:
+    """REBOUNDx keeps only a pointer into `settings`, which must outlive the integration."""
+    extras = reboundx.Extras(simulation)
+    relativity = extras.load_force("gr")
+    relativity.params["c"] = LIGHT_AU_DAY
+    extras.add_force(relativity)
+    force = settings.force
+    force.name = b"outgassing"
+    force.force_type = "vel"
+    force.update_accelerations = ctypes.cast(native().bomfit_reboundx_force, ctypes.c_void_p).value
+    extras.add_force(force)
+
+
+def _impact(nearest: Floats) -> Approach | None:
+    struck = np.flatnonzero(nearest[:, 0] < _POLAR_RADII_AU[: len(nearest)])
+    return Approach(Body(struck[0]), *nearest[struck[0]]) if len(struck) else None

@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+
+from bomfit.arrays import length
+from bomfit.constants import AU_KM, JD_J2000, YEAR_DAYS
+from bomfit.dynamics.drift import first_disruption, measure_drift, sample_times
+from bomfit.dynamics.ephemeris import Body, load_ephemeris
+from bomfit.dynamics.evolution import evolve
+from bomfit.dynamics.forces import coefficients_of
+from bomfit.dynamics.propagation import Orbit, Propagator
+from bomfit.errors import InputError, PropagationError
+from bomfit.orbit import WATER_ICE, Elements, ForceLaw, state_from_elements
+
+BOM = {"C0": 3e-10, "ra_deg": 100.0, "dec_deg": -20.0}
+QUIET = Elements(1.25, 0.35, 20, 40, 70, JD_J2000 + 100)
+
+
+@pytest.fixture(scope="module")
+def ephemeris():
+    return load_ephemeris()
+
+
+def orbit_of(ephemeris, elements, parameters):
+    state = state_from_elements(elements, JD_J2000) + ephemeris.states(Body.SUN, 0.0)[0]
+    return Orbit(0.0, state, coefficients_of(parameters))
+
+
+def aimed_at_earth(ephemeris, days, miss_km):
+    """An orbit from J2000 whose twin without outgassing passes Earth after so many days."""
+    offset = np.array([miss_km / AU_KM, 0, 0, 0, 0, 0.008])
+    there = Orbit(days, ephemeris.states(Body.EARTH, days)[0] + offset, np.zeros(8))
+    return Propagator(ephemeris).move_epoch(there, 0.0)._replace(coefficients=coefficients_of(BOM))
+
+
+@pytest.mark.parametrize("law", [ForceLaw(m=1.0), ForceLaw(), ForceLaw(m=2.5), ForceLaw(m=4.5), WATER_ICE])
+@pytest.mark.parametrize("parameters", [BOM, BOM | {"A1": 1e-10, "A2": 3e-12, "A3": -5e-11}])
+def test_without_planets_the_run_gives_the_secular_rates(ephemeris, law, parameters):
+    orbit = orbit_of(ephemeris, QUIET, parameters)
+    run = evolve(ephemeris, orbit, law, sample_times(ephemeris, orbit, 50), planets=False)
+    measured, analytic = measure_drift(run, parameters, law).rates_per_year()
+    # The floor is for da/dt under the inverse square, which is zero; the others exceed 1e-9.
+    np.testing.assert_allclose(measured, analytic, rtol=0.01, atol=1e-13)
+    assert first_disruption(ephemeris, run) is None
+
+
+@pytest.mark.parametrize("law", [ForceLaw(), WATER_ICE])
+def test_the_displacement_over_ten_years_is_the_fit_engines(ephemeris, law):
+    orbit, days = orbit_of(ephemeris, QUIET, BOM), np.linspace(0.5, 10, 20) * YEAR_DAYS
+    run = evolve(ephemeris, orbit, law, days)
+    with_force, without = (
+        Propagator(ephemeris, law).propagate(twin, 0, days[-1]).states(days)[:, :3]
+        for twin in (orbit, orbit._replace(coefficients=np.zeros(8)))
+    )
+    displacement = with_force - without
+    error = length((run.outgassing - run.inert)[:, :3] - displacement) / length(displacement)
+    assert error.max() < 0.01
+    # The orbit itself agrees too, as it would not without relativity. The run has no asteroids.
+    heliocentric = without - ephemeris.states(Body.SUN, days)[:, :3]
+    assert length(run.inert[:, :3] - heliocentric).max() * AU_KM < 50
+    assert first_disruption(ephemeris, run) is None
+
+
+def test_a_close_flyby_ends_the_secular_stretch(ephemeris):
+    orbit = aimed_at_earth(ephemeris, 2000.0, miss_km=500_000)
+    run = evolve(ephemeris, orbit, ForceLaw(), sample_times(ephemeris, orbit, 12))
+    flyby, drift = first_disruption(ephemeris, run), measure_drift(run, BOM, ForceLaw())
+    assert flyby.body == Body.EARTH
+    assert flyby.days_tdb == pytest.approx(2000, abs=0.2)
+    assert flyby.distance_au * AU_KM == pytest.approx(500_000, rel=0.05)
+    measured, analytic = drift.before(flyby.days_tdb).rates_per_year()
+    np.testing.assert_allclose(measured[1:], analytic[1:], rtol=0.1)
+    assert drift.before(400.0) is None
+
+
+def test_an_impact_ends_the_run(ephemeris):
+    earth = ephemeris.states(Body.EARTH, 0.0)[0]
+    orbit = Orbit(0.0, earth + np.array([1e-5, 0, -0.008, 0, 0, 0.008]), coefficients_of(BOM))
+    run = evolve(ephemeris, orbit, ForceLaw(), sample_times(ephemeris, orbit, 10))
+    assert (run.impact.body, len(run.days_tdb)) == (Body.EARTH, 0)
+    with pytest.raises(PropagationError, match="hits Earth on 2000-01-02"):
+        measure_drift(run, BOM, ForceLaw())
+
+
+@pytest.mark.parametrize(("e", "message"), [(1.2, "unbound"), (0.9, "--years 133 or more")])
+def test_a_drift_needs_several_revolutions(ephemeris, e, message):
+    with pytest.raises(InputError, match=message):
+        sample_times(ephemeris, orbit_of(ephemeris, QUIET._replace(e=e), BOM), 100)
