@@ -41,11 +41,11 @@ def averaged_response(elements: Elements, law: ForceLaw, marsden_law: ForceLaw) 
 
 
 def equivalent_response(elements: Elements, law: ForceLaw, marsden_law: ForceLaw) -> Response:
-    """The constant A_i with the same secular effect, which is what a fit over many orbits finds.
+    """The constant A_i with the same secular effect, which a fit over many orbits approaches.
 
     A1 matches the mean of r F_r, which changes the period at a given size; A2 the drift of a; and A3
-    the turning of the orbit's plane about the line of apsides. `pn` is NaN where a constant A3 does not
-    turn the plane: on a circle, or when it multiplies 1/r^3.
+    the turning of the orbit's plane about the line of apsides, the only turn that a constant A3 makes.
+    `pn` is NaN where it makes none: on a circle, or when it multiplies 1/r^3.
     """
     e = elements.e
     force, marsden_force = (harmonics(elements, g) for g in (law, marsden_law))

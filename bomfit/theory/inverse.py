@@ -25,12 +25,13 @@ class Inversion(NamedTuple):
 
 def invert(response: Response, target: Components, family_step_deg: float = 10.0) -> Inversion:
     """Every solution with C0 > 0; there may be none. Raises InputError where A3 says nothing of the pole."""
-    if response.pn == 0 or math.isnan(response.pn):
+    rounding = 1e-14 * response.pp
+    if math.isnan(response.pn) or abs(response.pn) < rounding:
         raise InputError(
-            "On this orbit and under this force law A3 does not depend on the pole, so it cannot be "
-            "inverted. Fit the model bom to the astrometry instead."
+            "On this orbit and under this force law A3 says nothing of the pole, so there is no "
+            "inverse. Fit the model bom to the astrometry instead."
         )
-    is_family = response.pq == 0
+    is_family = abs(response.pq) < rounding
     if target.a1 <= 0:  # the recoil always has a part away from the Sun
         return Inversion([], is_family)
     if is_family:
