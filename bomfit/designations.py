@@ -7,14 +7,33 @@ from mpc_designation import MPCDesignationError, pack, unpack
 
 from bomfit.errors import InputError
 
-_NUMBER = re.compile(r"\(?0*([1-9]\d{0,7})\)?")
-_NUMBERED_COMET = re.compile(r"0*([1-9]\d{0,3})([PDI])(?:-([A-Z]{1,2}))?")
-_PROVISIONAL = re.compile(r"(?:([PCDXAI])[/_ ]?)?(\d{4}|A[89]\d\d)[ _]?([A-Z]{1,2}\d{0,7}(?:-[A-Z]{1,2})?)")
-_SURVEY = re.compile(r"(\d{4})[ _]?(P-L|T-[123])")
-_NAMED = re.compile(r"\((\d+)\) *\D.*|\((\d+)\) +\d{4} ?[A-Za-z]{2}\d*|(\d+[PDI](?:-[A-Z]{1,2})?)/.+")
-_PACKED_NUMBER = re.compile(r"[0-9A-Za-z]\d{4}|~[0-9A-Za-z]{4}|[JSUN]\d{3}S")
-_PACKED_COMET_NUMBER = re.compile(r"\d{4}[PDI]")
-_FREE_NAME = re.compile(r"[^\W_][\w '.-]{0,39}")
+_NUMBER = re.compile(r"0*([1-9]\d{0,7})", re.ASCII)
+_NUMBERED_COMET = re.compile(r"0*([1-9]\d{0,3})([PDI])(?:-([A-Z]{1,2}))?", re.ASCII)
+_PROVISIONAL = re.compile(
+    r"(?:(?P<type>[PCDXAI])[/_ ]?)?(?P<year>(?:1\d|20|A[89])\d\d)[ _]?"
+    r"(?P<letters>[A-HJ-Y][A-HJ-Z]?) ?0*(?P<count>\d{0,7})(?P<fragment>-[A-Z]{1,2})?",
+    re.ASCII,
+)
+_SURVEY = re.compile(r"(\d{4})[ _]?(P-L|T-[123])", re.ASCII)
+_FREE_NAME = re.compile(r"(?:[PCDXAI]/)?[^\W_][\w '.-]{0,39}")
+
+# A designation that comes with a name or with another designation.
+_WITH_NAME = (
+    re.compile(r"\((\d+)\)(?: .*|\D.*)?"),
+    re.compile(r"(\d+[PDI](?:-[A-Z]{1,2})?)/.+?(-[A-Z]{1,2})?"),
+    re.compile(r"(\d+) (?:[^\W\d][^\W\dA-Z]{2}[^\d(]*)?(?:\(.+\))?(?<! )"),
+    re.compile(r"([PCDXAI]/\d.+?) \(.+\)"),
+    re.compile(r"\((.+)\)"),
+)
+
+# Narrower than what the library unpacks, because observers' labels such as C12J001 must stay as they are.
+_PACKED_NUMBER = re.compile(r"[0-9A-Za-z]\d{4}|~[0-9A-Za-z]{4}", re.ASCII)
+_PACKED_COMET_NUMBER = re.compile(r"\d{4}[PDI]", re.ASCII)
+_PACKED_PROVISIONAL = re.compile(
+    r"(?:[I-K]|[PCDXAI][A-K]|S[I-K])\d\d[A-HJ-Y][0-9A-Za-z]\d[0A-HJ-Za-z]|(?:PL|T[123])S\d{4}", re.ASCII
+)
+_PACKED_EXTENDED = re.compile(r"([PCDXAI]?)(_[0-9A-Za-z][A-HJ-Y][0-9A-Za-z]{4})")
+_LIBRARY_ERRORS = (MPCDesignationError, ValueError, IndexError)
 
 
 def normalise(text: str) -> str:
@@ -23,16 +42,16 @@ def normalise(text: str) -> str:
     Anything else, such as a name or an observer's temporary label, comes back with its spaces tidied.
     """
     text = " ".join(text.split())
-    if named := _NAMED.fullmatch(text):
-        text = next(group for group in named.groups() if group)
-    # Case matters in packed forms, and `A0345` is a packed number, not a year and a letter.
-    return _unpacked(text) or _respelled(text.upper()) or text
+    if named := next(filter(None, (pattern.fullmatch(text) for pattern in _WITH_NAME)), None):
+        return normalise("".join(named.groups(""))) if len(text) < 100 else text
+    # Case matters in packed forms, so they are tried before the text is put in capitals.
+    return _respelled((_unpacked(text) or text).upper()) or _unpacked(text) or text
 
 
 def checked(text: str) -> str:
     """`normalise`, for a designation that will name a folder and go into queries."""
     designation = normalise(text)
-    if not (_PROVISIONAL.fullmatch(designation) or _FREE_NAME.fullmatch(designation)):
+    if not _FREE_NAME.fullmatch(designation):
         raise InputError(f"{text!r} is not a designation. Write it like 2010VL65, K10V65L, 523599 or 1I.")
     return designation
 
@@ -49,7 +68,9 @@ def from_columns(columns: str) -> str:
     if _PACKED_COMET_NUMBER.fullmatch(number):
         fragment = re.search("[a-z]{1,2}$", provisional)
         return normalise(number + (f"-{fragment[0]}" if fragment else ""))
-    return normalise(number if _PACKED_NUMBER.fullmatch(number) else columns)
+    if _PACKED_NUMBER.fullmatch(number) or re.fullmatch(r"[JSUN]\d{3}S", number):
+        return normalise(number)
+    return normalise(columns)
 
 
 def to_columns(designation: str) -> str:
@@ -59,35 +80,37 @@ def to_columns(designation: str) -> str:
         return f"{comet[1]:0>4}{comet[2]}{(comet[3] or '').lower():>7}"
     try:
         packed = str(pack(designation))
-    except (MPCDesignationError, ValueError, IndexError):
+    except _LIBRARY_ERRORS:
+        packed = ""
+    if normalise(packed) != designation:
         return f"{designation:7.12}".rjust(12)
     return packed.ljust(12) if _PACKED_NUMBER.fullmatch(packed) else packed.rjust(12)
 
 
 def _unpacked(text: str) -> str | None:
-    if " " in text or _PROVISIONAL.fullmatch(text):
-        return None
     try:
-        return str(unpack(text))
-    except (MPCDesignationError, ValueError, IndexError):
-        return None
+        if extended := _PACKED_EXTENDED.fullmatch(text):
+            # `P_2004A1` is a folder's name, and the library does not take a comet's letter on this form.
+            return None if _respelled(text) else f"{extended[1]}/{unpack(extended[2])}".lstrip("/")
+        if _PACKED_NUMBER.fullmatch(text) or _PACKED_PROVISIONAL.fullmatch(text):
+            return str(unpack(text))
+    except _LIBRARY_ERRORS:
+        pass
+    return None
 
 
 def _respelled(text: str) -> str | None:
     if match := _NUMBER.fullmatch(text):
         return match[1]
+    if match := _SURVEY.fullmatch(text):  # before comets, or 2040P-L would be a fragment
+        return f"{match[1]} {match[2]}"
     if match := _NUMBERED_COMET.fullmatch(text):
         return match[1] + match[2] + (f"-{match[3]}" if match[3] else "")
-    if match := _SURVEY.fullmatch(text):
-        return f"{match[1]} {match[2]}"
-    if match := _PROVISIONAL.fullmatch(text):
-        return _as_the_mpc_writes((f"{match[1]}/" if match[1] else "") + f"{match[2]} {match[3]}")
+    if (match := _PROVISIONAL.fullmatch(text)) and (len(match["letters"]) == 2 or match["count"]):
+        comet_type, year, letters, count, fragment = match.groups("")
+        year = year.replace("A", "1")
+        # The scheme began in 1925. Minor planets found earlier have an A for the first digit.
+        if not comet_type and len(letters) == 2 and "1800" <= year < "1925":
+            year = f"A{year[1:]}"
+        return f"{comet_type}/{year} {letters}{count}{fragment}".lstrip("/")
     return None
-
-
-def _as_the_mpc_writes(provisional: str) -> str:
-    """Designations before 1925 have two spellings, `1908 CJ` and `A908 CJ`, and one packed form."""
-    try:
-        return str(unpack(pack(provisional)))
-    except (MPCDesignationError, ValueError, IndexError):
-        return provisional
