@@ -44,7 +44,7 @@ class _Record:
 
     def code(self, name: str) -> str:
         """A spreadsheet takes codes for numbers: it writes 433 as 433.0, and station 024 as 24."""
-        return self[name].removesuffix(".0")
+        return self[name].removesuffix(".0").removesuffix(",0")
 
     def station(self, name: str) -> str:
         return self.code(name).zfill(3) if self.code(name).isdecimal() else self.code(name)

@@ -84,9 +84,13 @@ def _header(content: str, line: int, collector: Collector) -> _Header:
 def _is_row(content: str, header: _Header) -> bool:
     """Notes and totals under a table have a few delimiters at most, or only empty cells between them."""
     filled = sum(bool(cell.strip(' "')) for cell in content.split(header.delimiter))
-    if is_comment(content) or filled < 2:
+    if is_comment(content):
         return False
-    return lookalikes.is_observation(content) or (filled > 2 and any(map(str.isdigit, content)))
+    if header.delimiter != "|" and content.startswith('"') and content.count('"') == 1:
+        return True  # its first field goes on in the next line
+    return filled > 1 and (
+        lookalikes.is_observation(content) or (filled > 2 and any(map(str.isdigit, content)))
+    )
 
 
 def _values(content: str, lines: Iterator[tuple[int, str]], header: _Header) -> dict[str, str]:

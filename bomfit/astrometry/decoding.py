@@ -11,6 +11,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LATIN_1_BY_ESCAPE = {0xDC00 + byte: byte for byte in range(128, 256)}
 _REPLACEMENTS = (
     ("\r\r\n", "\n"),  # CRLF that was converted twice
     ("\r\n", "\n"),
@@ -56,5 +57,6 @@ def _narrow_text(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
+        # Bytes that are not UTF-8 are taken as Latin-1.
         # Data are ASCII in every format, so the code page can only affect names and comments.
-        return content.replace(codecs.BOM_UTF8, b"").decode("latin-1")
+        return content.decode("utf-8", "surrogateescape").translate(_LATIN_1_BY_ESCAPE)

@@ -13,7 +13,6 @@ from bomfit.errors import InputError
 MAX_FILE_BYTES = 100_000_000
 
 _ARCHIVE_MARKS = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")  # zip and xlsx, gzip, xls
-_JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[{\[\]])')
 _ADES_ROOT = re.compile(r"(?:^|>)[ \t]{0,80}<(?:\w{1,20}:)?ades[\s>/]", re.IGNORECASE | re.MULTILINE)
 
 
@@ -49,7 +48,7 @@ def read_astrometry(content: bytes, source: str) -> ObservationTable:
 
 def _read(text: str, collector: Collector) -> bool:
     """Run the reader that the text calls for, and say whether there was one."""
-    if _JSON_START.match(text):
+    if json_replies.is_json(text):
         return json_replies.read(text, collector)
     if "<" in text and _ADES_ROOT.search(text):
         from bomfit.astrometry import ades_xml  # only now, since the XML libraries are slow to import
