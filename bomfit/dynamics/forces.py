@@ -45,7 +45,7 @@ class Model:
         terms = [spellings.get(term.strip().lower(), "") for term in text.split("+")]
         if not all(terms) or len(set(terms)) < len(terms):
             raise InputError(
-                f"{text!r} is not a model. Write gravity, or join any of A1, A2, A3 and bom with +, once each."
+                f"{text!r} is not a model. Write gravity, or join A1, A2, A3 and bom with +, once each."
             )
         return cls("+".join(terms), tuple(sorted(set(terms) - {BOM})), BOM in terms)
 

@@ -27,6 +27,10 @@ def native() -> ctypes.CDLL:
     return ours
 
 
+def library_versions() -> dict[str, str]:
+    return {name: _text(native(), f"bomfit_{name}_version") for name in ("rebound", "assist")}
+
+
 def assist_library() -> ctypes.CDLL:
     native()
     return _open(_library_beside("assist"))

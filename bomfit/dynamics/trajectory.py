@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bomfit.arrays import Floats
+from bomfit.arrays import Floats, Mask
 
 N_POWERS = 10
 N_PARTIALS = 14
@@ -21,6 +21,11 @@ class Trajectory:
     """Negative for the steps that ran backwards. The steps are in order of time."""
     polynomials: Floats
     """Shape (steps, powers, 1 or 15, 3): the position, then its partials, in the fraction of the step."""
+
+    def covers(self, days_tdb: Floats | float) -> Mask:
+        """Outside, `states` would extrapolate."""
+        ends = np.append(self.starts, self.starts + self.lengths)
+        return (ends.min() - 1e-9 <= days_tdb) & (days_tdb <= ends.max() + 1e-9)
 
     def states(self, days_tdb: ArrayLike) -> Floats:
         """Shape (N, 6)."""

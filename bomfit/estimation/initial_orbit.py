@@ -55,7 +55,7 @@ def guess_from_orbit(problem: Problem, start: StartingOrbit) -> Guess:
     medians = {n: np.median(miss[apparition[optical] == n]) for n in np.unique(apparition[optical])}
     close = [n for n, median in medians.items() if median <= max(_NEAR_ARCSEC, min(medians.values()))]
     rows = np.isin(apparition, close)
-    epoch = float(np.median(days[apparition == np.bincount(apparition[rows]).argmax()]))
+    epoch = _storable(np.median(days[apparition == np.bincount(apparition[rows]).argmax()]))
     to_our_law = start.law(start.elements.q_au) / problem.propagator.law(start.elements.q_au)
     return Guess(Orbit(epoch, trajectory.states(epoch)[0], to_our_law * orbit.coefficients), rows)
 
@@ -91,7 +91,7 @@ def _scan_distance(window: Measurements) -> list[Orbit]:
     """Given the distance at one time, the lines of sight fix the velocity linearly. Try every distance."""
     observers, pivot = window.observers, int(np.abs(window.days_tdb - window.days_tdb.mean()).argmin())
     epoch = window.days_tdb[pivot]
-    sun = window.ephemeris.states(Body.SUN, epoch)[0]
+    sun = window.ephemeris.states(Body.SUN, _storable(epoch))[0]
     position = (observers.position - observers.sun)[pivot] + _DISTANCES_AU[:, None] * window.direction[pivot]
     f, g = _lagrange_coefficients(length(position), window.days_tdb - epoch)
 
@@ -104,9 +104,9 @@ def _scan_distance(window: Measurements) -> list[Orbit]:
     miss = length(sight / length(sight)[:, :, None] - window.direction).mean(axis=1)
     miss = np.pad(np.where(length(velocity) < FASTEST_AU_DAY, miss, np.inf), 1, constant_values=np.inf)
     dips = np.flatnonzero((miss[1:-1] < miss[:-2]) & (miss[1:-1] <= miss[2:]))
-    position += velocity * _DISTANCES_AU[:, None] / LIGHT_AU_DAY
+    position += velocity * (_DISTANCES_AU[:, None] / LIGHT_AU_DAY + _storable(epoch) - epoch)
     return [
-        Orbit(epoch, sun + np.append(position[i], velocity[i]), np.zeros(N_COEFFICIENTS))
+        Orbit(_storable(epoch), sun + np.append(position[i], velocity[i]), np.zeros(N_COEFFICIENTS))
         for i in dips[np.argsort(miss[1:-1][dips])][:3]
     ]
 
@@ -115,3 +115,8 @@ def _lagrange_coefficients(r_au: Floats, elapsed_days: Floats) -> tuple[Floats, 
     """Position = f r0 + g v0, for a Sun that pulls as it does at the distance `r_au`."""
     rate = np.sqrt(GM_SUN / r_au**3)[:, None]
     return np.cos(rate * elapsed_days), np.sin(rate * elapsed_days) / rate
+
+
+def _storable(days_tdb: float) -> float:
+    """An epoch that loses nothing when a result stores it as a Julian date."""
+    return float(np.floor(days_tdb * 4096) / 4096)

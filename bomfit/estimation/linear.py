@@ -24,13 +24,13 @@ class Solution(NamedTuple):
     orbit: Orbit
     chi2: float
     linear_values: Floats
-    jet: Floats | None
-    """sqrt(C0) times the pole, so that M = jet jet^T and C0 cannot be negative. None without a free pole."""
+    jet: Floats
+    """sqrt(C0) times the pole, so that M = jet jet^T and C0 cannot be negative. Empty without a free pole."""
 
     @property
     def values(self) -> Floats:
         """In the order of `Model.parameter_names`."""
-        if self.jet is None:
+        if not self.jet.size:
             return self.linear_values
         return np.append(self.linear_values, [self.jet @ self.jet, *axis_ra_dec_deg(self.jet)])
 
@@ -89,8 +89,8 @@ class LinearSystem:
     def solve(self, model: Model, near_jet: Floats | None = None) -> Solution:
         """For a free pole, the minimum nearest to `near_jet`, or without one the best on the sky."""
         matrix, target = self.force_problem()
-        jet = self.pole_problem(model).best_jet(near_jet) if model.has_pole else None
-        coefficients = np.zeros(N_COEFFICIENTS) if jet is None else pole_coefficients(jet)
+        jet = self.pole_problem(model).best_jet(near_jet) if model.has_pole else np.empty(0)
+        coefficients = pole_coefficients(jet) if model.has_pole else np.zeros(N_COEFFICIENTS)
         values = _pseudo_inverse(matrix @ model.linear_basis) @ (target - matrix @ coefficients)
         coefficients = coefficients + model.linear_basis @ values
         pull = self.factor[STATE, -1] - self.factor[STATE, FORCE] @ (coefficients - self.orbit.coefficients)
@@ -121,8 +121,13 @@ def tangents(model: Model, solution: Solution) -> Floats:
 def triangular_factor(*rows: Floats) -> Floats:
     """R for all these rows of 15 together, padded to a square when they are fewer."""
     size = N_PARTIALS + 1
-    factor = np.linalg.qr(np.concatenate([block.reshape(-1, size) for block in rows]), mode="r")
+    factor = upper_triangle(np.concatenate([block.reshape(-1, size) for block in rows]))
     return factor if len(factor) == size else np.pad(factor, ((0, size - len(factor)), (0, 0)))
+
+
+def upper_triangle(matrix: Floats) -> Floats:
+    """R of the QR factorisation."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 def _pseudo_inverse(columns: Floats) -> Floats:

@@ -5,7 +5,7 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
-from bomfit.arrays import Floats, Mask, dot
+from bomfit.arrays import Floats, Mask
 from bomfit.dynamics.forces import Model
 from bomfit.estimation.linear import tangents
 from bomfit.estimation.problem import Evaluation, Problem
@@ -27,7 +27,8 @@ class Rejection(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields
 
 def screen(problem: Problem, model: Model, evaluation: Evaluation, rejection: Rejection) -> Mask:
     """The observations to use. Each pass refits to first order, which needs no integration."""
-    used, seen = problem.used | problem.protected, set()
+    used = problem.used | problem.protected
+    seen: set[bytes] = set()
     while used.tobytes() not in seen and len(seen) < _MAX_PASSES:
         seen.add(used.tobytes())
         chi2 = surprise(problem.using(used), model, evaluation)
@@ -48,4 +49,4 @@ def surprise(problem: Problem, model: Model, evaluation: Evaluation) -> Floats:
     # A fit follows its own observations, so their residuals vary less than the errors, and the others' more.
     sign = np.where(problem.used, -1, 1)[:, None, None]
     covariance = (1 + 1e-6) * np.eye(2) + sign * spread @ spread.swapaxes(1, 2)
-    return dot(residuals, np.linalg.solve(covariance, residuals[:, :, None])[:, :, 0])
+    return np.sum(residuals * np.linalg.solve(covariance, residuals[:, :, None])[:, :, 0], axis=1)

@@ -10,7 +10,7 @@ from bomfit.dynamics.forces import quadratic_form, symmetric_product
 from bomfit.estimation.sphere import Cells, Mesh
 from bomfit.frames import angle_between_axes_deg
 
-_STEP_FRACTIONS = np.append(2.0 ** np.arange(1, -7, -1), [1e-3, 1e-4, 0])[:, None, None]
+_DAMPINGS = np.geomspace(1e-14, 10, 16)[:, None, None]
 _SAME_MINIMUM_DEG = 0.5
 
 
@@ -39,7 +39,10 @@ class PoleProblem:
         return symmetric_product(poles, poles) @ self.matrix.T
 
     def at(self, poles: Floats) -> PoleFits:
-        signals = self.signals(poles)
+        return self.for_entries(symmetric_product(poles, poles))
+
+    def for_entries(self, entries: Floats) -> PoleFits:
+        signals = entries @ self.matrix.T
         sigma = 1 / np.maximum(length(signals), 1e-150)
         significance = signals @ self.target * sigma
         return PoleFits(self.null_chi2 - significance**2, significance * sigma, sigma)
@@ -95,24 +98,28 @@ def _newton_step(matrices: Floats, targets: Floats, jets: Floats) -> tuple[Float
     """The residual is quadratic in the jet, so the Hessian and the bend of the valley are both exact."""
 
     def signals(vectors: Floats) -> Floats:
-        return np.einsum("nij,...nj->...ni", matrices, symmetric_product(vectors, vectors))
+        return _apply(matrices, symmetric_product(vectors, vectors))
 
     residuals = targets - signals(jets)
     slopes = 2 * symmetric_product(np.eye(3), jets[:, None]) @ matrices.swapaxes(1, 2)
     normal = slopes @ slopes.swapaxes(1, 2)
     hessian = normal - 2 * quadratic_form(np.einsum("ni,nij->nj", residuals, matrices))
     curvatures, axes = np.linalg.eigh(hessian)
-    # Taking each curvature as positive turns the step downhill at a saddle.
-    curvatures = np.maximum(
-        np.abs(curvatures), 1e-15 * np.abs(curvatures).max(axis=1, keepdims=True) + 1e-150
-    )
+    # Taking each curvature as positive turns the step downhill at a saddle. All dampings are tried at once.
+    curvatures = np.abs(curvatures) + 1e-150
+    damped = curvatures + _DAMPINGS * curvatures.max(axis=1, keepdims=True)
+    pull = axes.swapaxes(1, 2) @ slopes
 
     def response(misfit: Floats) -> Floats:
-        along_axes = np.einsum("nji,nj->ni", axes, dot(slopes, misfit[:, None])) / curvatures
-        return dot(axes, along_axes[:, None])
+        return _apply(axes, _apply(pull, misfit) / damped)
 
     step = response(residuals)
-    step *= np.minimum(1, length(jets) / np.maximum(length(step), 1e-150))[:, None]
-    trials = jets + _STEP_FRACTIONS * step - _STEP_FRACTIONS**2 * response(signals(step))
+    trials = jets + step - response(signals(step))
     chi2 = np.sum((targets - signals(trials)) ** 2, axis=-1)
-    return trials[chi2.argmin(axis=0), np.arange(len(jets))], chi2[-1] - chi2.min(axis=0)
+    best = chi2.argmin(axis=0), np.arange(len(jets))
+    gain = dot(residuals, residuals) - chi2[best]
+    return np.where(gain[:, None] > 0, trials[best], jets), gain
+
+
+def _apply(matrices: Floats, vectors: Floats) -> Floats:
+    return np.einsum("nij,...nj->...ni", matrices, vectors)

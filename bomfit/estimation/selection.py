@@ -51,5 +51,5 @@ def _fit_supported_model(problem: Problem, start: Evaluation) -> Fit:
         except FitError:
             continue
     raise FitError(
-        "No model converged on these observations. Look for wrong ones, or give a starting orbit with --orbit."
+        "No model converged on these observations. Look for wrong ones, or give an orbit with --orbit."
     )

@@ -25,7 +25,7 @@ class Sight(NamedTuple):
 
 
 def observe(trajectory: Trajectory, observers: Observers, against_stars: Mask | bool = True) -> Sight:
-    """`against_stars` is False for absolute astrometry, whose reference stars are not bent with the object."""
+    """`against_stars` is False for absolute astrometry, where no stars are bent with the object."""
     source = emission(trajectory.states, observers.days_tdb, observers.position)
     sight = source.position - observers.position
     direction, heliocentric = unit(sight), source.position - observers.sun

@@ -1,0 +1,91 @@
+"""The fit without each night, station and apparition in turn, to first order about the best fit."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from bomfit.arrays import Floats, Ints, dot
+from bomfit.dynamics.forces import Model
+from bomfit.estimation.apparitions import apparition_numbers, date_range
+from bomfit.estimation.least_squares import Fit
+from bomfit.estimation.linear import LinearSystem, triangular_factor
+from bomfit.estimation.poles import PoleProblem, descend
+from bomfit.estimation.problem import Problem
+
+
+class Omission(NamedTuple):
+    kind: str
+    label: str
+    rows: Ints
+    jet: Floats
+    """sqrt(C0) times the best pole of what remains: zero if none has C0 > 0."""
+    delta_chi2: float
+    """Of the null model over the model, for what remains."""
+
+
+def omissions(problem: Problem, fit: Fit, null: Model) -> list[Omission]:
+    weighted = problem.weighted_rows(fit.evaluation)
+    groups, systems = [], []
+    for kind, labels in _groupings(problem):
+        members = _members(np.flatnonzero(problem.used), labels)
+        for rows, factor in zip(members, _factors_without_each([weighted[m] for m in members]), strict=True):
+            if 2 * (problem.used.sum() - len(rows)) > 6 + len(fit.model.parameter_names):
+                groups.append((kind, _label(problem, kind, rows), rows))
+                systems.append(LinearSystem(fit.system.orbit, factor))
+    if not systems:
+        return []
+    remaining = [system.pole_problem(fit.model) for system in systems]
+    jets = _best_jets(remaining, fit)
+    return [
+        Omission(*group, jet, _delta_chi2(system, poles, jet, null))
+        for group, system, poles, jet in zip(groups, systems, remaining, jets, strict=True)
+    ]
+
+
+def _groupings(problem: Problem) -> Iterator[tuple[str, np.ndarray]]:
+    yield "night", problem.night
+    yield "station", problem.station
+    yield "apparition", apparition_numbers(problem.measurements.days_tdb)
+
+
+def _members(rows: Ints, labels: np.ndarray) -> list[Ints]:
+    order = rows[np.argsort(labels[rows], kind="stable")]
+    return sorted(np.split(order, np.unique(labels[order], return_index=True)[1][1:]), key=lambda m: m[0])
+
+
+def _label(problem: Problem, kind: str, rows: Ints) -> str:
+    station, days = problem.station[rows[0]], problem.measurements.days_tdb[rows]
+    return {"night": f"{date_range(days[:1])} at {station}", "station": str(station)}.get(kind) or date_range(
+        days
+    )
+
+
+def _factors_without_each(blocks: list[Floats]) -> Iterator[Floats]:
+    """From the factors of all before and all after: subtracting a block instead would lose its digits."""
+    nothing = np.zeros((0, blocks[0].shape[-1]))
+    before = accumulate(blocks[:-1], triangular_factor, initial=nothing)
+    after = list(accumulate(blocks[:0:-1], triangular_factor, initial=nothing))[::-1]
+    return map(triangular_factor, before, after)
+
+
+def _best_jets(problems: list[PoleProblem], fit: Fit) -> Floats:
+    """Each from the best of one survey of the sky, since the best pole may jump to another valley."""
+    survey = fit.system.pole_problem(fit.model).survey(strips=30, turn=0.2).poles
+    poles = np.vstack([survey, fit.solution.jet / np.linalg.norm(fit.solution.jet)])
+    starts = []
+    for problem in problems:
+        fits = problem.at(poles)
+        best = (fits.c0 / fits.sigma_c0).argmax()
+        starts.append(np.sqrt(max(fits.c0[best], 0)) * poles[best])
+    matrices, targets = np.array([p.matrix for p in problems]), np.array([p.target for p in problems])
+    return descend(matrices, targets, np.array(starts), iterations=60)
+
+
+def _delta_chi2(system: LinearSystem, poles: PoleProblem, jet: Floats, null: Model) -> float:
+    of_null, of_model = (
+        system.unexplained_by(null) @ system.force_problem()[1],
+        poles.target - poles.signals(jet),
+    )
+    return float(dot(of_null, of_null) - dot(of_model, of_model))

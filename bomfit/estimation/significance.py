@@ -1,0 +1,46 @@
+"""How often noise alone would favour a pole as much as the data do.
+
+With C0 = 0 the pole is undefined, and C0 cannot be negative, so delta chi2 follows no chi2 distribution.
+A trial needs only the eight random numbers by which noise enters the force problem.
+"""
+
+import numpy as np
+
+from bomfit.arrays import Floats, dot, unit
+from bomfit.dynamics.forces import N_COEFFICIENTS, Model
+from bomfit.estimation.linear import LinearSystem
+from bomfit.estimation.poles import PoleProblem, descend
+
+_TRIALS_AT_ONCE = 250
+
+
+class NullDistribution:
+    """Of chi2(null) - chi2(model), when the fitted `null` is the truth and the sigmas are right."""
+
+    def __init__(self, system: LinearSystem, model: Model, null: Model, trials: int, seed: int) -> None:
+        noise = np.random.default_rng(seed).standard_normal((trials, N_COEFFICIENTS))
+        data = system.force_problem()[0] @ system.solve(null).orbit.coefficients + noise
+        for_null, for_pole = data @ system.unexplained_by(null).T, data @ system.unexplained_by(model).T
+        # Against a null that the model does not contain, the trials hold a signal and need a closer look.
+        gains = best_gains(system.pole_problem(model), for_pole, polish=not model.contains(null))
+        self.delta_chi2 = np.sort(dot(for_null, for_null) - dot(for_pole, for_pole) + gains)
+
+    def false_alarm_probability(self, delta_chi2: Floats | float) -> Floats:
+        """The data count as one more trial, so it is never below 1 / (trials + 1)."""
+        as_large = len(self.delta_chi2) - np.searchsorted(self.delta_chi2, delta_chi2)
+        return (as_large + 1) / (len(self.delta_chi2) + 1)
+
+
+def best_gains(problem: PoleProblem, targets: Floats, polish: bool) -> Floats:
+    """For each target, by how much the best pole with C0 >= 0 lowers chi2. Unpolished, it is 0.3% low."""
+    poles = problem.survey(strips=45, turn=0.1).poles
+    signals = problem.signals(poles)
+    shapes = unit(signals).astype(np.float32).T
+    batches = np.array_split(targets.astype(np.float32), -(-len(targets) // _TRIALS_AT_ONCE))
+    best = np.concatenate([(batch @ shapes).argmax(axis=1) for batch in batches])
+    c0 = np.maximum(dot(signals[best], targets), 0) / dot(signals[best], signals[best])
+    jets = np.sqrt(c0)[:, None] * poles[best]
+    if polish:
+        jets = descend(problem.matrix[None], targets, jets, iterations=6)
+    misfit = targets - problem.signals(jets)
+    return dot(targets, targets) - dot(misfit, misfit)
