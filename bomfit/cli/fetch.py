@@ -5,15 +5,12 @@ from pathlib import Path
 
 import click
 
+from bomfit.cli import options
+
 
 @click.command()
 @click.argument("objects", metavar="OBJECT...", nargs=-1)
-@click.option(
-    "--data",
-    metavar="DIR",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The data folder.  [default: $BOMFIT_DATA, or data]",
-)
+@options.data
 @click.option(
     "--also",
     metavar="DESIGNATION",
@@ -37,7 +34,7 @@ def fetch(objects: tuple[str, ...], data: Path | None, also: tuple[str, ...], de
         raise click.UsageError("--also adds a designation to one object, so name exactly one.")
     names, others = dict.fromkeys(map(checked, objects)), [checked(name) for name in also]
     if debias_table:
-        click.echo(f"The debiasing table is {download_bias_table(_progress)}")
+        click.echo(f"The debiasing table is {download_bias_table(options.say)}")
 
     # One misspelt object does not hold up the rest. A service that is down does: it would fail them all.
     failed = False
@@ -57,7 +54,7 @@ def _fetch_one(name: str, others: list[str], data: Path) -> None:
     from bomfit.services.provenance import read_provenance
 
     entry = lookup(name)
-    folder = fetch_object(data, [*entry.designations, *others], _progress, entry.aliases)
+    folder = fetch_object(data, [*entry.designations, *others], options.say, entry.aliases)
     record = read_provenance(folder)
     click.echo(f"{entry.name} is in {folder}")
     for file_name, origin in record.files.items():
@@ -66,7 +63,3 @@ def _fetch_one(name: str, others: list[str], data: Path) -> None:
         )
     for warning in record.warnings:
         click.echo(f"Warning: {warning}", err=True)
-
-
-def _progress(message: str) -> None:
-    click.echo(message, err=True)

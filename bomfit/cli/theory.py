@@ -30,7 +30,7 @@ def theory() -> None:
 @given.printed_option
 def rotation(period: float, distance: float, printed: bool, **material: float) -> None:
     """Is the spin fast enough to even out day and night?"""
-    from bomfit.report.theory_text import columns
+    from bomfit.report.text import columns
     from bomfit.theory.rotation import Surface, rotation_criterion
 
     surface = Surface(
@@ -55,7 +55,7 @@ def rotation(period: float, distance: float, printed: bool, **material: float) -
 @given.printed_option
 def insolation(declination: float, printed: bool) -> None:
     """Sunlight by latitude, and its integral along the axis."""
-    from bomfit.report.theory_text import columns
+    from bomfit.report.text import columns
     from bomfit.theory.insolation import axial_insolation, daily_insolation
 
     angle = math.radians(declination)
@@ -91,7 +91,7 @@ def obliquity_drift(acceleration: float, size: float, period: float, lever_arm: 
 @given.printed_option
 def pole(printed: bool, **options: Any) -> None:
     """Convert a pole between the sky and the orbit's frame."""
-    from bomfit.report.theory_text import columns
+    from bomfit.report.text import columns
     from bomfit.theory.pole import ecliptic_from_ra_dec
 
     elements = given.orbit_from(options).elements
@@ -116,7 +116,8 @@ def pole(printed: bool, **options: Any) -> None:
 @given.printed_option
 def components(c0: float, printed: bool, **options: Any) -> None:
     """The A1, A2 and A3 that a pole and C0 amount to."""
-    from bomfit.report.theory_text import columns, describe_laws
+    from bomfit.report.text import columns
+    from bomfit.report.theory_text import describe_laws
     from bomfit.theory.components import averaged_response, equivalent_response
 
     orbit = given.orbit_from(options)
@@ -171,7 +172,8 @@ def invert(time_average: bool, **options: Any) -> None:
 @given.printed_option
 def rates(c0: float, printed: bool, **options: Any) -> None:
     """The secular rates of a, e and i."""
-    from bomfit.report.theory_text import columns, describe_laws
+    from bomfit.report.text import columns
+    from bomfit.report.theory_text import describe_laws
     from bomfit.theory.secular import secular_rates
 
     orbit = given.orbit_from(options)

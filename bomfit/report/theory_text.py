@@ -1,21 +1,11 @@
 """Plain text for the theory's answers."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
 
 from bomfit.orbit import WATER_ICE, Elements, ForceLaw
+from bomfit.report.text import columns
 from bomfit.theory.components import Components
 from bomfit.theory.inverse import Inversion
-
-
-def columns(rows: Iterable[Sequence[Any]]) -> str:
-    """Aligned columns, the first to the left. NaN, which stands for undefined, is a dash."""
-    cells = [[_cell(value) for value in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells
-    )
 
 
 def describe_laws(law: ForceLaw, marsden_law: ForceLaw | None = None) -> str:
@@ -41,12 +31,6 @@ def describe_inversion(inversion: Inversion, target: Components, elements: Eleme
     shown = 3 if math.isnan(elements.i_deg) else 5
     lines += [columns(row[:shown] for row in rows), "Degrees. The opposite end of each axis does as well."]
     return "\n".join(lines)
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    return "-" if math.isnan(value) else f"{value:z.5g}"
 
 
 def _law(law: ForceLaw) -> str:

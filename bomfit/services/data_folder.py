@@ -38,6 +38,7 @@ class Inputs:
     orbits: tuple[InputFile, ...] = ()
     """Best first."""
     warnings: tuple[str, ...] = ()
+    from_folder: bool = False
 
 
 def default_data_folder() -> Path:
@@ -85,7 +86,7 @@ def read_folder(folder: Path) -> Inputs:
             except InputError as error:  # a fit can do without, and the folder may hold another
                 warnings.append(str(error))
     orbits.sort(key=lambda ranked: ranked[0])
-    return Inputs(tuple(astrometry), tuple(file for _, file in orbits), tuple(warnings))
+    return Inputs(tuple(astrometry), tuple(file for _, file in orbits), tuple(warnings), from_folder=True)
 
 
 def read_files(astrometry: Sequence[Path], orbit: Path | None) -> Inputs:

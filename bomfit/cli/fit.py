@@ -1,0 +1,91 @@
+"""`bomfit fit`: one object, from its name to its folder of results."""
+
+import datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bomfit.cli import options
+
+
+@click.command()
+@click.argument("designation", metavar="OBJECT")
+@click.option("--config", metavar="FILE", type=options.FILE, help="A TOML config, or a result.json to rerun.")
+@options.data
+@click.option(
+    "--astrometry",
+    metavar="FILE",
+    type=options.FILE,
+    multiple=True,
+    help="Observations, instead of the data folder's. May be repeated.",
+)
+@click.option("--orbit", metavar="FILE", type=options.FILE, help="A starting orbit from SBDB or Horizons.")
+@options.offline
+@click.option("--models", metavar="LIST", help="Such as gravity,A2,bom+A1.  [default: gravity,A1+A2+A3,bom]")
+@click.option("--step", metavar="DEG", type=float, help="The raster's step.  [default: 1]")
+@click.option("--exact", is_flag=True, help="Refit the orbit at every node of the raster. Slow.")
+@click.option(
+    "--uniform-weights",
+    metavar="ARCSEC",
+    type=float,
+    help="One sigma for every optical record, and no corrections, rejection or radar.",
+)
+@click.option("--until", metavar="DATE", type=options.DATE, help="The last UTC day to use, as YYYY-MM-DD.")
+@click.option(
+    "--epoch", metavar="JD_TDB", type=float, help="Of the elements.  [default: the middle of the arc]"
+)
+@click.option(
+    "--pole", metavar="RA,DEC", callback=options.ra_dec, help="Also test this ICRF pole, in degrees."
+)
+@options.out("results")
+@options.no_plots
+def fit(
+    designation: str,
+    config: Path | None,
+    data: Path | None,
+    astrometry: tuple[Path, ...],
+    orbit: Path | None,
+    offline: bool,
+    out: Path,
+    no_plots: bool,
+    **choices: Any,
+) -> None:
+    """Fit an object's orbit under each model, and map its spin pole.
+
+    OBJECT is a designation in any usual spelling: 2010VL65, "2010 vl65", K10V65L, 523599.
+    """
+    from bomfit.catalogue import lookup
+    from bomfit.cli.running import fit_and_report
+    from bomfit.config import Config, load_config
+    from bomfit.pipeline.dataset import prepare
+    from bomfit.pipeline.inputs import Sources, find_inputs
+    from bomfit.report.folder import result_folder
+
+    entry = lookup(designation)
+    settings = (load_config(config) if config else Config()).settings_for(entry, _overrides(**choices))
+    folder = result_folder(out, entry.name)
+    inputs = find_inputs(entry, settings, Sources(data, astrometry, orbit, offline), options.say)
+    fit_and_report(prepare(entry, settings, inputs), folder, plots=not no_plots)
+
+
+def _overrides(
+    models: str | None,
+    step: float | None,
+    exact: bool,
+    uniform_weights: float | None,
+    until: datetime.datetime | None,
+    epoch: float | None,
+    pole: tuple[float, float] | None,
+) -> dict[str, Any]:
+    """The options that were given, as the keys of a config."""
+    keys = {
+        "models": None if models is None else models.split(","),
+        "step_deg": step,
+        "exact": exact or None,
+        "error_model": None if uniform_weights is None else {"uniform_arcsec": uniform_weights},
+        "until": until and until.date(),
+        "epoch_jd_tdb": epoch,
+        "pole": pole,
+    }
+    return {key: value for key, value in keys.items() if value is not None}

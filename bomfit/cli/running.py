@@ -1,0 +1,43 @@
+"""A fit as the terminal sees it: progress while it runs, then the answer."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bomfit.cli.options import say
+from bomfit.cores import available_cores
+from bomfit.pipeline.analysis import analyse
+from bomfit.pipeline.dataset import Dataset
+from bomfit.pipeline.pole_study import Advance
+from bomfit.report.folder import render, write_folder
+from bomfit.report.terminal import describe, describe_warnings
+
+
+def fit_and_report(dataset: Dataset, folder: Path, plots: bool) -> None:
+    with _raster_progress() as advance:
+        outcome = analyse(dataset, available_cores(), advance)
+    write_folder(folder, render(outcome, plots))
+    click.echo(describe(outcome.result) + "\n")
+    if outcome.result.warnings:
+        say(describe_warnings(outcome.result))
+    click.echo(f"{'SIMULATED results' if dataset.simulated else 'Results'} are in {folder}")
+
+
+@contextmanager
+def _raster_progress() -> Iterator[Advance]:
+    """A bar for each exact raster, from its first report on."""
+    bars: dict[str, Any] = {}
+
+    def advance(model: str, done: int, total: int) -> None:
+        if model not in bars:
+            stack.close()
+            label = f"Refitting {model} at {total} nodes"
+            bars[model] = stack.enter_context(click.progressbar(length=total, label=label, file=sys.stderr))
+        bars[model].update(done - bars[model].pos)
+
+    with ExitStack() as stack:
+        yield advance

@@ -1,0 +1,61 @@
+"""All that a fit of one object gives: the result, and the arrays behind its tables and plots."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bomfit.arrays import Floats
+from bomfit.astrometry.error_model import Weights
+from bomfit.astrometry.table import ObservationTable
+from bomfit.results import Omitted, Result
+
+USED, OUTLIER = "used", "outlier"
+
+
+class Raster(NamedTuple):
+    """`chi2` and `c0` have shape (RA, Dec). They are NaN where an exact refit failed."""
+
+    ra_deg: Floats
+    dec_deg: Floats
+    chi2: Floats
+    c0: Floats
+
+
+class View(NamedTuple):
+    """A patch of sky for a plot. Its RA may run outside [0, 180)."""
+
+    raster: Raster
+    credibility: Floats
+    """The lowest anywhere in each node's pixel, so that a valley narrower than a pixel still shows."""
+
+
+class PoleMap(NamedTuple):
+    raster: Raster
+    sky: View
+    """The whole sky at one degree, whatever the raster's step."""
+    zoom: View
+    omissions: list[Omitted]
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """One row for each observation that was read, in order of time."""
+
+    table: ObservationTable
+    weights: Weights
+    status: NDArray[np.str_]
+    """USED, OUTLIER, or why it was left out."""
+    total_sigma: Floats
+    """(N, 2), like `weights.sigma` but with the timing term. NaN for those left out."""
+    by_model: dict[str, Floats]
+    """(N, 2), observed minus computed after debiasing, in the units of the sigmas. NaN outside the arc."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Result
+    residuals: Residuals
+    maps: dict[str, PoleMap]
+    """For each model with a pole that converged."""

@@ -1,0 +1,55 @@
+"""The science, in order: link, settle the outliers, fit each model, and study each pole."""
+
+from collections.abc import Callable
+
+from bomfit.dynamics.forces import Model
+from bomfit.errors import FitError
+from bomfit.estimation.apparitions import rejection_warnings
+from bomfit.estimation.least_squares import Fit
+from bomfit.estimation.linking import link
+from bomfit.estimation.models import fit_models
+from bomfit.estimation.outliers import Rejection
+from bomfit.estimation.problem import Problem
+from bomfit.estimation.selection import settle
+from bomfit.estimation.sky import search_sky
+from bomfit.outcome import Outcome
+from bomfit.pipeline.dataset import Dataset
+from bomfit.pipeline.pole_study import Advance, study_pole
+from bomfit.pipeline.set_up import problem_of
+from bomfit.pipeline.summary import summarise
+from bomfit.settings import Settings
+
+
+def analyse(
+    dataset: Dataset, threads: int = 1, advance: Advance = lambda model, done, total: None
+) -> Outcome:
+    """`advance` hears of an exact raster's progress. Raises FitError if no model converges."""
+    settings, warnings = dataset.settings, list(dataset.warnings)
+    problem, reference = settled(dataset, threads, warnings.append)
+    fits = fit_models(problem, map(Model.parse, settings.models), reference)
+    _require_one(fits)
+    skies = {
+        m: search_sky(problem, fit, fits) for m, fit in fits.items() if m.has_pole and isinstance(fit, Fit)
+    }
+    fits |= {model: sky.best for model, sky in skies.items()}
+    studies = {m: study_pole(problem, sky, fits, settings, advance) for m, sky in skies.items()}
+    return summarise(dataset, problem, fits, studies, reference, warnings)
+
+
+def settled(dataset: Dataset, threads: int, warn: Callable[[str], None]) -> tuple[Problem, Fit]:
+    """The observations and weights that all models share, and the fit that chose them."""
+    problem, evaluation = link(problem_of(dataset, threads), dataset.start, warn)
+    problem, reference = settle(problem, evaluation, _rejection(dataset.settings))
+    for warning in rejection_warnings(problem):
+        warn(warning)
+    return problem, reference
+
+
+def _rejection(settings: Settings) -> Rejection:
+    return settings.rejection if settings.error_model.uniform_arcsec is None else Rejection(enabled=False)
+
+
+def _require_one(fits: dict[Model, Fit | FitError]) -> None:
+    if not any(isinstance(fit, Fit) for fit in fits.values()):
+        causes = "; ".join(f"{model.name}: {failure}" for model, failure in fits.items())
+        raise FitError(f"No model converged ({causes}). Try others with --models, such as gravity,A1+A2+A3.")

@@ -1,0 +1,148 @@
+"""From an object's files to its weighted observations. After this, nothing needs the user's disk."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from bomfit.astrometry.debiasing import BiasTable, read_bias_table
+from bomfit.astrometry.error_model import Weights, weigh
+from bomfit.astrometry.reading import NotAstrometryError, read_astrometry
+from bomfit.astrometry.table import ObservationTable
+from bomfit.catalogue import Entry
+from bomfit.designations import normalise
+from bomfit.errors import InputError
+from bomfit.measurement.observers import observer_warnings, unplaced
+from bomfit.orbit import StartingOrbit
+from bomfit.pipeline.versions import versions
+from bomfit.results import InputHash, Reference
+from bomfit.services.bias_table import cached_bias_table
+from bomfit.services.data_folder import Inputs, read_files
+from bomfit.services.orbits import read_orbit
+from bomfit.settings import Settings
+from bomfit.timescales import mjd_of
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """It can be pickled and sent to a worker."""
+
+    entry: Entry
+    settings: Settings
+    table: ObservationTable
+    weights: Weights
+    start: StartingOrbit | None
+    hashes: list[InputHash]
+    warnings: list[str]
+    truth: Reference | None = None
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.table.simulated.any())
+
+    @property
+    def fingerprint(self) -> str:
+        contents = [(file.role, file.sha256) for file in self.hashes]
+        parts = [self.entry, self.settings, contents, versions()]
+        return hashlib.sha256(msgspec.json.encode(parts, order="deterministic")).hexdigest()
+
+
+def prepare(entry: Entry, settings: Settings, inputs: Inputs) -> Dataset:
+    """Raises InputError."""
+    table = _read_all(inputs)
+    start = next((read_orbit(file.content, file.name) for file in inputs.orbits), None)
+    nowhere = unplaced(table, settings.stations)
+    bias_table = _bias_table(settings)
+    weights = weigh(table, settings.error_model, _outside_dates(table, settings, nowhere), bias_table)
+    _require_enough(table, weights)
+    warnings = [
+        *inputs.warnings,
+        *table.warnings,
+        *_identity_warnings(entry, settings, table, start),
+        *observer_warnings(table, nowhere),
+        *_echo_warnings(table, weights, settings),
+        *weights.warnings,
+    ]
+    return Dataset(entry, settings, table, weights, start, [*_hashes(inputs, settings, bias_table)], warnings)
+
+
+def _read_all(inputs: Inputs) -> ObservationTable:
+    tables, others = [], []
+    for file in inputs.astrometry:
+        try:
+            tables.append(read_astrometry(file.content, file.name))
+        except NotAstrometryError as error:
+            if not inputs.from_folder:
+                raise
+            others.append(str(error))  # a folder may hold the user's notes
+    table = ObservationTable.merge([*tables, ObservationTable([], others)])
+    if not len(table):
+        names = ", ".join(file.name for file in inputs.astrometry)
+        raise InputError(" ".join(table.warnings) or f"There are no observations in {names}.")
+    return table
+
+
+def _bias_table(settings: Settings) -> BiasTable | None:
+    model = settings.error_model
+    if not model.debias or model.uniform_arcsec is not None:
+        return None
+    path = Path(model.debias_table) if model.debias_table else cached_bias_table()
+    return read_bias_table(path) if path else None
+
+
+def _outside_dates(table: ObservationTable, settings: Settings, reasons: list[str]) -> list[str]:
+    marked = np.array(reasons, dtype=object)
+    if settings.since:
+        marked[table.day_mjd < mjd_of(settings.since)] = f"before {settings.since}"
+    if settings.until:
+        marked[table.day_mjd > mjd_of(settings.until)] = f"after {settings.until}"
+    return list(marked)
+
+
+def _require_enough(table: ObservationTable, weights: Weights) -> None:
+    if len(np.unique(table.mjd_utc[(weights.left_out == "") & table.is_optical])) >= 3:
+        return
+    reasons = [reason.split(" of ")[0] for reason in weights.left_out.tolist() if reason]
+    counts = "; ".join(f"{reason}: {reasons.count(reason)}" for reason in dict.fromkeys(reasons))
+    raise InputError(
+        f"An orbit needs positions at three or more different times. Of the {len(table)} observations read, "
+        + (f"too many were left out ({counts})." if reasons else "too few are.")
+    )
+
+
+def _identity_warnings(
+    entry: Entry, settings: Settings, table: ObservationTable, start: StartingOrbit | None
+) -> Iterator[str]:
+    ours = {*entry.designations, *entry.aliases, *map(normalise, settings.designations)}
+    observed = set(table.designation.tolist()) - {""}
+    of_orbit = set(start.designations if start else ())
+    if of_orbit and not of_orbit & (ours | observed):
+        yield f"The starting orbit is of {', '.join(sorted(of_orbit))}, not of {entry.name}."
+    if observed and not observed & (ours | of_orbit if of_orbit & ours else ours):
+        yield f"The astrometry is labelled {', '.join(sorted(observed)[:5])}, not {entry.name}."
+    if table.simulated.any() and not table.simulated.all():
+        yield f"{table.simulated.sum()} of the observations are SIMULATED, so the whole result is."
+
+
+def _echo_warnings(table: ObservationTable, weights: Weights, settings: Settings) -> Iterator[str]:
+    count = np.sum(table.surface_bounce & (table.kind == "delay") & (weights.left_out == ""))
+    if count and not settings.radius_km:
+        yield (
+            f"{count} radar delays were measured to the surface, and were not referred to the centre: "
+            "set radius_km in the config."
+        )
+
+
+def _hashes(inputs: Inputs, settings: Settings, bias_table: BiasTable | None) -> Iterator[InputHash]:
+    own_weights = [Path(path) for path in [settings.error_model.weights_table] if path]
+    roles = {
+        "astrometry": inputs.astrometry,
+        "orbit": inputs.orbits[:1],
+        "weights": read_files(own_weights, None).astrometry,
+    }
+    yield from (InputHash(role, file.name, file.sha256) for role, files in roles.items() for file in files)
+    if bias_table:
+        yield InputHash("debiasing", str(bias_table.path), bias_table.sha256)

@@ -1,0 +1,49 @@
+"""Where an object's files come from: the user, the data folder, or the services."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bomfit.catalogue import Entry
+from bomfit.designations import folder_name
+from bomfit.errors import MissingDataError
+from bomfit.services.data_folder import Inputs, default_data_folder, find_folder, read_files, read_folder
+from bomfit.settings import Settings
+
+
+@dataclass(frozen=True)
+class Sources:
+    data: Path | None = None
+    astrometry: Sequence[Path] = ()
+    orbit: Path | None = None
+    offline: bool = False
+
+
+def find_inputs(entry: Entry, settings: Settings, sources: Sources, say: Callable[[str], None]) -> Inputs:
+    """Fetches only if the object has no subfolder and no file was named. Raises MissingDataError."""
+    named = read_files(sources.astrometry, sources.orbit)
+    if named.astrometry:
+        return named
+    folder = _folder(entry, settings, sources, say)
+    inputs = read_folder(folder)
+    if not inputs.astrometry:
+        raise MissingDataError(
+            f"{folder} holds no astrometry. Put a file of observations there, "
+            f"or run `bomfit fetch {folder_name(entry.name)}`."
+        )
+    return replace(inputs, orbits=named.orbits or inputs.orbits)
+
+
+def _folder(entry: Entry, settings: Settings, sources: Sources, say: Callable[[str], None]) -> Path:
+    data = sources.data or default_data_folder()
+    if folder := find_folder(data, [entry.name, *entry.aliases]):
+        return folder
+    if sources.offline or sources.orbit:
+        raise MissingDataError(
+            f"There is no astrometry of {entry.name} in {data}, and with "
+            f"{'--offline' if sources.offline else '--orbit'} nothing is fetched. "
+            f"Run `bomfit fetch {folder_name(entry.name)}`, or name a file with --astrometry."
+        )
+    from bomfit.services.fetching import fetch_object  # only now: requests and astroquery are slow to import
+
+    return fetch_object(data, [entry.name, *settings.designations], say, entry.aliases)

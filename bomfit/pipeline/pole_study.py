@@ -1,0 +1,171 @@
+"""The raster of one model with a pole, and the answers to "can this pole be trusted?"."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from bomfit.arrays import Floats, unit
+from bomfit.dynamics.forces import Model
+from bomfit.errors import FitError
+from bomfit.estimation.least_squares import Fit
+from bomfit.estimation.leave_out import Omission, omissions
+from bomfit.estimation.models import fit_models
+from bomfit.estimation.posterior import Posterior
+from bomfit.estimation.problem import Problem
+from bomfit.estimation.raster import grid_poles, raster_axes, refit_nodes
+from bomfit.estimation.significance import NullDistribution
+from bomfit.estimation.sky import Sky
+from bomfit.estimation.surface_check import CORE_DELTA_CHI2
+from bomfit.frames import angle_between_axes_deg, axis_ra_dec_deg, direction
+from bomfit.outcome import PoleMap, Raster
+from bomfit.pipeline.views import sky_view, zoom_view
+from bomfit.results import (
+    C0Interval,
+    Estimate,
+    GivenPole,
+    Minimum,
+    Omitted,
+    RasterReport,
+    Region,
+    Robustness,
+    Significance,
+)
+from bomfit.settings import Settings
+
+Advance = Callable[[str, int, int], None]
+"""Takes a model's name, the nodes done, and all its nodes."""
+
+REGION_PROBABILITIES = (0.683, 0.95, 0.997)
+_C0_QUANTILES = (0.025, 0.1587, 0.5, 0.8413, 0.975)
+
+# With a gap between the two, a marginal detection is not said to rest on every one of its nights.
+_DETECTED_BELOW, _LOST_ABOVE = 0.01, 0.05
+
+
+class PoleStudy(NamedTuple):
+    minima: list[Minimum]
+    raster: RasterReport
+    regions: list[Region]
+    c0_interval: C0Interval
+    significance: Significance
+    robustness: Robustness
+    given_pole: GivenPole | None
+    map: PoleMap
+
+
+def study_pole(
+    problem: Problem, sky: Sky, fits: Mapping[Model, Fit | FitError], settings: Settings, advance: Advance
+) -> PoleStudy:
+    best = sky.best
+    raster, report = _raster(problem, sky, settings, advance)
+    posterior = posterior_of(sky)
+    null = Model.parse(settings.null_model) if settings.null_model else best.model.without_pole()
+    chance = NullDistribution(best.system, best.model, null, settings.trials, settings.seed)
+    significance = _significance(problem, best, fits.get(null), null, chance)
+    omitted = [_omitted(omission, best, chance) for omission in omissions(problem, best, null)]
+    return PoleStudy(
+        minima=_minima(sky, posterior),
+        raster=report,
+        regions=[Region(p, posterior.area_deg2(p)) for p in REGION_PROBABILITIES],
+        c0_interval=C0Interval(*posterior.c0_quantiles(_C0_QUANTILES).tolist()),
+        significance=significance,
+        robustness=_robustness(omitted, significance),
+        given_pole=_given_pole(problem, sky, posterior, *settings.pole) if settings.pole else None,
+        map=PoleMap(raster, sky_view(sky, posterior), zoom_view(sky, posterior), omitted),
+    )
+
+
+def posterior_of(sky: Sky) -> Posterior:
+    poles = unit(np.array([fit.solution.jet for fit in sky.minima]))
+    return Posterior(sky.best.system.pole_problem(sky.best.model), poles, sky.surface.at)
+
+
+def _raster(problem: Problem, sky: Sky, settings: Settings, advance: Advance) -> tuple[Raster, RasterReport]:
+    ra_deg, dec_deg = raster_axes(settings.step_deg)
+    poles = grid_poles(ra_deg, dec_deg)
+    chi2, c0, _ = sky.surface.at(poles)
+    error, doubt = sky.verdict.error, sky.verdict.approximate_above
+    if settings.exact:
+        fast, name = chi2, sky.best.model.name
+        chi2, c0, _ = refit_nodes(problem, sky.surface, poles, lambda done: advance(name, done, len(poles)))
+        errors = np.abs(fast - chi2)[chi2 < sky.best.chi2 + CORE_DELTA_CHI2]
+        error, doubt = float(errors.max()) if len(errors) else None, None
+    report = RasterReport(
+        step_deg=settings.step_deg,
+        exact=settings.exact,
+        refits=len(sky.verdict.checks),
+        error_chi2=error,
+        approximate_above_delta_chi2=doubt,
+    )
+    return Raster(ra_deg, dec_deg, chi2.reshape(len(ra_deg), -1), c0.reshape(len(ra_deg), -1)), report
+
+
+def _minima(sky: Sky, posterior: Posterior) -> list[Minimum]:
+    minima = []
+    for fit, weight in zip(sky.minima, posterior.mode_weights().tolist(), strict=True):
+        c0, ra_deg, dec_deg = fit.solution.values[-3:].tolist()
+        delta_chi2 = fit.chi2 - sky.best.chi2
+        minima.append(
+            Minimum(c0=c0, ra_deg=ra_deg, dec_deg=dec_deg, delta_chi2=delta_chi2, probability=weight)
+        )
+    return minima
+
+
+def _significance(
+    problem: Problem, best: Fit, null_fit: Fit | FitError | None, null: Model, chance: NullDistribution
+) -> Significance:
+    null_fit = null_fit or fit_models(problem, [null], best)[null]
+    # A null model too far from the data to converge is judged to first order.
+    delta_chi2 = (null_fit if isinstance(null_fit, Fit) else best.system.solve(null)).chi2 - best.chi2
+    return Significance(
+        null_model=null.name,
+        delta_chi2=delta_chi2,
+        false_alarm_probability=float(chance.false_alarm_probability(delta_chi2)),
+        trials=len(chance.delta_chi2),
+    )
+
+
+def _omitted(omission: Omission, best: Fit, chance: NullDistribution) -> Omitted:
+    jet: Floats = omission.jet
+    angles = (*axis_ra_dec_deg(jet), angle_between_axes_deg(jet, best.solution.jet))
+    ra_deg, dec_deg, shift_deg = (float(angle) if jet.any() else None for angle in angles)
+    return Omitted(
+        kind=omission.kind,
+        label=omission.label,
+        observations=len(omission.rows),
+        c0=float(jet @ jet),
+        ra_deg=ra_deg,
+        dec_deg=dec_deg,
+        pole_shift_deg=shift_deg,
+        delta_chi2=omission.delta_chi2,
+        false_alarm_probability=float(chance.false_alarm_probability(omission.delta_chi2)),
+    )
+
+
+def _robustness(omitted: list[Omitted], significance: Significance) -> Robustness:
+    worst_first = sorted(omitted, key=lambda omission: omission.delta_chi2)
+    weakest: dict[str, Omitted] = {}
+    for omission in worst_first:
+        weakest.setdefault(omission.kind, omission)
+    detected = significance.false_alarm_probability < _DETECTED_BELOW
+    rests_on = [o for o in worst_first if detected and o.false_alarm_probability > _LOST_ABOVE]
+    return Robustness(weakest=list(weakest.values()), rests_on=rests_on)
+
+
+def _given_pole(
+    problem: Problem, sky: Sky, posterior: Posterior, ra_deg: float, dec_deg: float
+) -> GivenPole | None:
+    """By a full refit. None if that does not converge."""
+    pole = direction(ra_deg, dec_deg)[None]
+    chi2, c0, sigma = refit_nodes(problem, sky.surface, pole)[:, 0].tolist()
+    if np.isnan(chi2):
+        return None
+    return GivenPole(
+        ra_deg=ra_deg,
+        dec_deg=dec_deg,
+        c0=Estimate(c0, sigma),
+        chi2=chi2,
+        delta_chi2=chi2 - sky.best.chi2,
+        credibility=float(posterior.credibility(sky.surface.at(pole))[0]),
+    )

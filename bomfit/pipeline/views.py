@@ -1,0 +1,40 @@
+"""The two patches of sky that a map shows: all of it, and the neighbourhood of the best pole."""
+
+import numpy as np
+
+from bomfit.arrays import Floats
+from bomfit.estimation.posterior import Posterior
+from bomfit.estimation.raster import grid_poles
+from bomfit.estimation.sky import Sky
+from bomfit.frames import ra_dec_deg
+from bomfit.outcome import Raster, View
+
+_ZOOM_NODES = 121
+_ZOOM_SIGMAS = 4.0
+_WIDEST_ZOOM_DEG = 35.0
+
+
+def sky_view(sky: Sky, posterior: Posterior) -> View:
+    return _view(sky, posterior, np.arange(181.0), np.arange(-90.0, 91))
+
+
+def zoom_view(sky: Sky, posterior: Posterior) -> View:
+    centre = sky.best.solution.values[-2:]
+    reach = np.minimum(_ZOOM_SIGMAS * np.linalg.norm(sky.best.covariance_root[-2:], axis=1), _WIDEST_ZOOM_DEG)
+    low, high = np.maximum(centre - reach, [-np.inf, -90]), np.minimum(centre + reach, [np.inf, 90])
+    return _view(sky, posterior, *np.linspace(low, high, _ZOOM_NODES).T)
+
+
+def _view(sky: Sky, posterior: Posterior, ra_deg: Floats, dec_deg: Floats) -> View:
+    shape = (len(ra_deg), len(dec_deg))
+    fits = sky.surface.at(grid_poles(ra_deg, dec_deg))
+    credibility = posterior.credibility(fits).reshape(shape)
+    poles, levels = posterior.cells_within(0.999)
+    ra_step, dec_step = ra_deg[1] - ra_deg[0], dec_deg[1] - dec_deg[0]
+    for ends in (poles, -poles):
+        ra, dec = ra_dec_deg(ends)
+        column = ((ra - ra_deg[0] + ra_step / 2) % 360 // ra_step).astype(int)
+        row = np.rint((dec - dec_deg[0]) / dec_step).astype(int)
+        inside = (column < shape[0]) & (row >= 0) & (row < shape[1])
+        np.minimum.at(credibility, (column[inside], row[inside]), levels[inside])
+    return View(Raster(ra_deg, dec_deg, fits.chi2.reshape(shape), fits.c0.reshape(shape)), credibility)

@@ -1,0 +1,58 @@
+"""An outcome as files, and those files as the object's folder of results."""
+
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+
+from bomfit.designations import folder_name
+from bomfit.errors import InputError
+from bomfit.files import replacing_folder
+from bomfit.outcome import Outcome
+from bomfit.report.csv_files import omissions_csv, raster_csv, residuals_csv
+from bomfit.results import RESULT_FILE
+
+_OURS = (
+    RESULT_FILE,
+    "residuals.csv",
+    "raster-*.csv",
+    "leave-out-*.csv",
+    "residuals.p[nd][gf]",
+    "map-*.p[nd][gf]",
+)
+
+
+def render(outcome: Outcome, plots: bool) -> dict[str, bytes]:
+    """By name. A worker returns these, so it needs no disk."""
+    simulated = outcome.result.simulated
+    files = {
+        RESULT_FILE: outcome.result.to_json(),
+        "residuals.csv": residuals_csv(outcome.residuals, simulated),
+    }
+    for model, pole_map in outcome.maps.items():
+        files[f"raster-{model}.csv"] = raster_csv(pole_map.raster, simulated)
+        files[f"leave-out-{model}.csv"] = omissions_csv(pole_map.omissions, simulated)
+    if plots:
+        from bomfit.report.plots import plot_files  # only now: matplotlib is slow to import
+
+        files |= plot_files(outcome)
+    return files
+
+
+def result_folder(out: Path, name: str) -> Path:
+    """Raises InputError if it holds something other than a result, such as the object's data."""
+    folder = out / folder_name(name)
+    if folder.is_dir() and any(folder.iterdir()) and not (folder / RESULT_FILE).exists():
+        raise InputError(f"{folder} holds other files, and no result to replace. Choose another --out.")
+    return folder
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Replace an earlier result, whole or not at all. What the user has added to its folder stays."""
+    with replacing_folder(folder) as draft:
+        for path in folder.iterdir() if folder.exists() else ():
+            if path.is_dir() and not path.is_symlink():
+                shutil.copytree(path, draft / path.name, symlinks=True)
+            elif not any(map(path.match, _OURS)):
+                shutil.copy2(path, draft / path.name, follow_symlinks=False)
+        for name, content in files.items():
+            (draft / name).write_bytes(content)

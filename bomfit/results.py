@@ -1,0 +1,233 @@
+"""result.json, as types. docs/results.md describes it for programs that read it.
+
+Users keep these files, so a later release may add a field with a default, and may not rename or drop one.
+Accelerations are in au/d^2 and poles are ICRF.
+"""
+
+from pathlib import Path
+
+import msgspec
+
+from bomfit.astrometry.reading import read_bytes
+from bomfit.errors import InputError
+from bomfit.settings import Settings
+from bomfit.theory.summary import PoleTheory
+
+FORMAT = 1
+RESULT_FILE = "result.json"
+
+
+class Estimate(msgspec.Struct, frozen=True):
+    value: float
+    sigma: float
+
+
+class FittedElements(msgspec.Struct, frozen=True):
+    """Heliocentric and osculating, on the J2000 ecliptic."""
+
+    epoch_jd_tdb: float
+    q_au: Estimate
+    e: Estimate
+    i_deg: Estimate
+    node_deg: Estimate
+    peri_deg: Estimate
+    tp_jd_tdb: Estimate
+
+
+class Covariance(msgspec.Struct, frozen=True):
+    names: list[str]
+    matrix: list[list[float]]
+
+
+class FittedState(msgspec.Struct, frozen=True):
+    """The solution as the integrator takes it, at the epoch at which it was fitted."""
+
+    epoch_jd_tdb: float
+    barycentric_icrf_au_day: list[float]
+    names: list[str]
+    covariance_root: list[list[float]]
+    """L, with L L^T the covariance of `names`. A long arc's covariance is too ill-conditioned to factor."""
+
+
+class Minimum(msgspec.Struct, frozen=True, kw_only=True):
+    c0: float
+    ra_deg: float
+    dec_deg: float
+    delta_chi2: float
+    probability: float
+    """Of all the poles that lead downhill to it."""
+
+
+class RasterReport(msgspec.Struct, frozen=True, kw_only=True):
+    step_deg: float
+    exact: bool
+    refits: int
+    """The full refits that checked the fast method, and that it was linearised about again."""
+    error_chi2: float | None
+    """The largest error of the fast method at the last refits with delta chi2 < 25; all of them if exact."""
+    approximate_above_delta_chi2: float | None
+    """From here up, the error may pass 0.05 (below 25) or 1% of delta chi2."""
+
+
+class Region(msgspec.Struct, frozen=True):
+    probability: float
+    area_deg2: float
+
+
+class C0Interval(msgspec.Struct, frozen=True):
+    """The posterior's median, and its central 68.3% and 95% intervals."""
+
+    low_95: float
+    low_68: float
+    median: float
+    high_68: float
+    high_95: float
+
+
+class Significance(msgspec.Struct, frozen=True, kw_only=True):
+    null_model: str
+    delta_chi2: float
+    false_alarm_probability: float
+    """At its floor of 1 / (trials + 1) it is an upper limit."""
+    trials: int
+
+
+class Omitted(msgspec.Struct, frozen=True, kw_only=True):
+    """The fit without one night, station or apparition. It has no pole if none gives C0 > 0."""
+
+    kind: str
+    label: str
+    observations: int
+    c0: float
+    ra_deg: float | None
+    dec_deg: float | None
+    pole_shift_deg: float | None
+    delta_chi2: float
+    """Of the null model over this one."""
+    false_alarm_probability: float
+
+
+class Robustness(msgspec.Struct, frozen=True, kw_only=True):
+    weakest: list[Omitted]
+    """The night, the station and the apparition whose loss costs the most significance, worst first."""
+    rests_on: list[Omitted]
+    """Those without which a detection is none."""
+
+
+class GivenPole(msgspec.Struct, frozen=True, kw_only=True):
+    ra_deg: float
+    dec_deg: float
+    c0: Estimate
+    """If it is negative, the pole cannot explain the acceleration."""
+    chi2: float
+    delta_chi2: float
+    credibility: float
+    """The probability of the smallest region that holds this pole."""
+
+
+class PoleResult(msgspec.Struct, frozen=True, kw_only=True):
+    minima: list[Minimum]
+    raster: RasterReport
+    regions: list[Region]
+    c0_interval: C0Interval
+    significance: Significance
+    robustness: Robustness
+    given_pole: GivenPole | None
+    theory: PoleTheory
+
+
+class ModelResult(msgspec.Struct, frozen=True, kw_only=True):
+    """A model that did not converge has its `failure` and no numbers."""
+
+    converged: bool
+    failure: str | None = None
+    fits_data: bool = False
+    """False if chi2 is too high for the sigmas, or far above that of another model."""
+    chi2: float | None = None
+    degrees_of_freedom: int | None = None
+    aic: float | None = None
+    bic: float | None = None
+    rms_arcsec: float | None = None
+    """Of one coordinate, unweighted."""
+    radar_rms_sigmas: float | None = None
+    parameters: dict[str, Estimate] = {}
+    elements: FittedElements | None = None
+    covariance: Covariance | None = None
+    """Of the elements and the parameters."""
+    state: FittedState | None = None
+    pole: PoleResult | None = None
+
+
+class Observations(msgspec.Struct, frozen=True, kw_only=True):
+    """read = used + rejected + left_out."""
+
+    read: int
+    used: int
+    rejected: int
+    """As outliers."""
+    left_out: int
+    """Before the fit: duplicates, superseded records, rules, dates, unknown stations."""
+    radar_used: int
+    first_utc: str
+    last_utc: str
+    apparitions: int
+    designations: list[str]
+
+
+class Reference(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """Figures to set beside ours: a published fit, or the truth of a simulation."""
+
+    source: str
+    model: str
+    parameters: dict[str, Estimate] = {}
+    chi2: dict[str, float] = {}
+    """By model."""
+    null_model: str | None = None
+    delta_chi2: float | None = None
+    """Of `null_model` over `model`."""
+
+
+class InputHash(msgspec.Struct, frozen=True):
+    role: str
+    name: str
+    sha256: str
+
+
+class Result(msgspec.Struct, frozen=True, kw_only=True):
+    format: int = FORMAT
+    object: str
+    simulated: bool
+    data: str
+    """"SIMULATED" or "observed", for a person who opens the file."""
+    observations: Observations
+    models: dict[str, ModelResult]
+    warnings: list[str]
+    paper: Reference | None
+    truth: Reference | None
+    absolute_magnitude: float | None
+    starting_orbit: str | None
+    """None if the orbit was found from the observations alone."""
+    settings: Settings
+    inputs: list[InputHash]
+    versions: dict[str, str]
+    fingerprint: str
+    """A hash of the inputs, the settings and the versions: runs that share it give the same numbers."""
+
+    def to_json(self) -> bytes:
+        return msgspec.json.format(msgspec.json.encode(self, enc_hook=float), indent=1) + b"\n"
+
+
+class _Header(msgspec.Struct):
+    format: int
+
+
+def read_result(path: str | Path) -> Result:
+    """Read a result.json, given it or its folder. Raises InputError."""
+    path = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
+    content = read_bytes(path)
+    try:
+        if (found := msgspec.json.decode(content, type=_Header).format) > FORMAT:
+            raise InputError(f"{path} has format {found}, from a later bomfit. Upgrade to read it.")
+        return msgspec.json.decode(content, type=Result)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is not a result of bomfit: {error}.") from error
