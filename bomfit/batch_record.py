@@ -1,0 +1,58 @@
+"""batch.json: what became of each object of the last batch that wrote to a folder."""
+
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+
+from bomfit.astrometry.reading import read_bytes
+from bomfit.errors import InputError
+from bomfit.files import write_whole
+
+FORMAT = 1
+BATCH_FILE = "batch.json"
+
+Status = Literal["fitted", "unchanged", "missing", "failed", "pending"]
+
+
+class ObjectRecord(msgspec.Struct, frozen=True):
+    name: str
+    status: Status
+    """`pending` means that the batch is running, or was stopped before this object."""
+    message: str = ""
+    """Why it is missing or failed. It may quote the user's files."""
+
+    @property
+    def is_current(self) -> bool:
+        """If not, a result in the object's folder is from an earlier run and may be out of date."""
+        return self.status in ("fitted", "unchanged")
+
+
+class BatchRecord(msgspec.Struct, frozen=True, kw_only=True):
+    format: int = FORMAT
+    config: str
+    """The config or the list of designations, as it was named."""
+    objects: list[ObjectRecord]
+    """In the config's order."""
+
+
+class _Header(msgspec.Struct):
+    format: int
+
+
+def read_batch_record(folder: Path) -> BatchRecord | None:
+    """None if no batch has written to the folder. Raises InputError."""
+    path = folder / BATCH_FILE
+    if not path.exists():
+        return None
+    content = read_bytes(path)
+    try:
+        if (found := msgspec.json.decode(content, type=_Header).format) > FORMAT:
+            raise InputError(f"{path} has format {found}, from a later bomfit. Upgrade to read it.")
+        return msgspec.json.decode(content, type=BatchRecord)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is not the record of a bomfit batch: {error}.") from error
+
+
+def write_batch_record(folder: Path, record: BatchRecord) -> None:
+    write_whole(folder / BATCH_FILE, msgspec.json.format(msgspec.json.encode(record), indent=1) + b"\n")
