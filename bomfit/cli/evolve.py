@@ -1,0 +1,63 @@
+"""`bomfit evolve`: a fitted solution over centuries, with and without its nongravitational force."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from bomfit.cli import options
+from bomfit.cli.theory_options import Number
+from bomfit.errors import InputError
+
+_LONGEST_YEARS = 10_000
+
+
+@click.command()
+@click.argument("path", metavar="RESULT", type=click.Path(path_type=Path))
+@click.option("--model", metavar="NAME", default="bom", show_default=True, help="Which of the result's fits.")
+@click.option(
+    "--years",
+    type=Number(0, _LONGEST_YEARS, min_open=True),
+    default=200,
+    show_default=True,
+    help="The span, from the solution's epoch.",
+)
+@click.option("--no-planets", is_flag=True, help="The Sun alone, which shows the force and nothing else.")
+@options.out("evolution")
+def evolve(path: Path, model: str, years: float, no_planets: bool, out: Path) -> None:
+    """Follow a fit over centuries, with and without outgassing.
+
+    RESULT is a result.json or its folder. The drift of a, e and i is set beside the secular theory.
+    """
+    from bomfit.dynamics import evolution
+    from bomfit.dynamics.drift import first_disruption, measure_drift, sample_times
+    from bomfit.files import write_whole
+    from bomfit.pipeline.stored_solution import read_solution
+    from bomfit.report import evolution_text as text
+    from bomfit.report.evolution_plot import drift_png
+
+    solution = read_solution(path, model)
+    if not solution.parameters:
+        raise InputError(
+            f"{solution.model} has no force to take away. Give --model one that has, such as bom."
+        )
+    ephemeris, orbit, law = solution.ephemeris, solution.orbit, solution.result.settings.law
+    days_tdb = sample_times(ephemeris, orbit, years)
+    with click.progressbar(length=len(days_tdb), label="Integrating", file=sys.stderr) as bar:
+        run = evolution.evolve(
+            ephemeris, orbit, law, days_tdb, planets=not no_planets, advance=lambda: bar.update(1)
+        )
+    drift, disruption = measure_drift(run, solution.parameters, law), first_disruption(ephemeris, run)
+
+    heading, simulated = text.heading(solution, run, planets=not no_planets), solution.result.simulated
+    stem = text.file_stem(solution, planets=not no_planets)
+    files = {
+        out / f"{stem}.png": drift_png(drift, heading, disruption),
+        out / f"{stem}.csv": text.drift_csv(drift, disruption, simulated).encode(),
+    }
+    for file, content in files.items():
+        write_whole(file, content)
+    click.echo(f"{heading}\n\n{text.describe_rates(drift, disruption)}\n")
+    for warning in text.run_warnings(solution, run, drift, disruption):
+        options.say(f"Warning: {warning}")
+    click.echo(f"Wrote {'SIMULATED ' * simulated}{' and '.join(map(str, files))}")
