@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+import bomfit
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before numpy is imported
 
 SHARED = Path(os.environ.get("BOMFIT_REFERENCE_DATA", Path(__file__).resolve().parents[2] / "shared"))
 
@@ -28,3 +30,24 @@ def isolated(request, tmp_path_factory):
             for name in ("BOMFIT_MPC_URL", "BOMFIT_JPL_URL"):
                 patch.setenv(name, f"http://127.0.0.1:{deaf.getsockname()[1]}")
         yield
+
+
+@pytest.fixture(scope="session")
+def simulated_data(tmp_path_factory):
+    """A data folder, not to be changed, with SIMULATED stand-ins that have the paper's poles.
+
+    2010 RF12, 2016 NJ33 and 2005 VL1 each fit in about two seconds, and 2010 VL65 in five.
+    """
+    from bomfit.catalogue import lookup
+    from bomfit.simulation.observing import Simulation
+
+    data = tmp_path_factory.mktemp("simulated")
+    for name in ("2010 RF12", "2016 NJ33", "2005 VL1", "2010 VL65"):
+        Simulation.of_paper(lookup(name)).write(data)
+    return data
+
+
+@pytest.fixture(scope="session")
+def demo_outcome(simulated_data):
+    """The SIMULATED 2010 VL65 with default settings. `write_folder(folder, render(it, plots))` stores it."""
+    return bomfit.fit("2010 VL65", data=simulated_data, offline=True)

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,17 @@ offline = click.option(
     "--offline", is_flag=True, help="Never fetch, even if the data folder lacks the object."
 )
 no_plots = click.option("--no-plots", is_flag=True, help="Write the result and the CSV files only.")
+
+
+class Number(click.FloatRange):
+    """Unlike its base class, it refuses nan."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail("nan is not a number.", param, ctx)
+        return number
 
 
 def out(default: str) -> Any:

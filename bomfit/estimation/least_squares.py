@@ -34,7 +34,7 @@ class Fit:
 
     @cached_property
     def tangents(self) -> Floats:
-        return tangents(self.model, self.solution)
+        return tangents(self.model, self.solution.values)
 
     @cached_property
     def covariance_root(self) -> Floats:

@@ -106,11 +106,11 @@ class LinearSystem:
         return directions.T / np.where(singular > _SINGULAR, singular, np.nan) / scale[:, None]
 
 
-def tangents(model: Model, solution: Solution) -> Floats:
+def tangents(model: Model, values: Floats) -> Floats:
     """How the 14 parameters change with the state and the model's own parameters, shape (14, 6 + n)."""
     force = model.linear_basis
     if model.has_pole:
-        c0, ra_deg, dec_deg = solution.values[-3:]
+        c0, ra_deg, dec_deg = values[-3:]
         pole, (east, north) = direction(ra_deg, dec_deg), east_north(ra_deg, dec_deg)
         turns = 2 * c0 * np.radians([east * np.cos(np.radians(dec_deg)), north])
         matrix_entries = symmetric_product(pole, np.vstack([pole, turns])).T

@@ -23,6 +23,7 @@ from bomfit.services.bias_table import cached_bias_table
 from bomfit.services.data_folder import Inputs, read_files
 from bomfit.services.orbits import read_orbit
 from bomfit.settings import Settings
+from bomfit.simulation.truth import read_truth
 from bomfit.timescales import mjd_of
 
 
@@ -37,7 +38,7 @@ class Dataset:
     start: StartingOrbit | None
     hashes: list[InputHash]
     warnings: list[str]
-    truth: Reference | None = None
+    truth: Reference | None
 
     @property
     def simulated(self) -> bool:
@@ -66,7 +67,9 @@ def prepare(entry: Entry, settings: Settings, inputs: Inputs) -> Dataset:
         *_echo_warnings(table, weights, settings),
         *weights.warnings,
     ]
-    return Dataset(entry, settings, table, weights, start, [*_hashes(inputs, settings, bias_table)], warnings)
+    hashes = list(_hashes(inputs, settings, bias_table))
+    truth = read_truth(file.content for file in inputs.astrometry) if table.simulated.all() else None
+    return Dataset(entry, settings, table, weights, start, hashes, warnings, truth)
 
 
 def _read_all(inputs: Inputs) -> ObservationTable:

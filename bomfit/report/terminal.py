@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator, Mapping
 
-from bomfit.dynamics.forces import BOM_PARAMETERS
+from bomfit.dynamics.forces import BOM_PARAMETERS, Model
 from bomfit.report.text import columns, plus_minus, printable, scientific
 from bomfit.results import Estimate, ModelResult, Omitted, PoleResult, Reference, Result
 
@@ -35,7 +35,7 @@ def describe_warnings(result: Result) -> str:
 def _heading(result: Result) -> str:
     seen = result.observations
     others = [name for name in seen.designations if name != result.object]
-    name = result.object + (f" (with {', '.join(others)})" if others else "")
+    name = result.object + (f" ({', '.join(others)})" if others else "")
     radar = f", {seen.radar_used} of them radar" if seen.radar_used else ""
     dropped = {"rejected as outliers": seen.rejected, "left out before the fit": seen.left_out}
     line = f"{name}: {seen.used} of {seen.read} observations{radar}, "
@@ -45,17 +45,20 @@ def _heading(result: Result) -> str:
 
 
 def _model_table(result: Result) -> str:
+    label, reference = ("truth", result.truth) if result.truth else ("paper", result.paper)
     rows = [("Model", "chi2", 'rms"', "Parameters (au/d^2, ICRF degrees)")]
     for name, model in result.models.items():
-        rows.append(_model_row(name, model))
-        for label, reference in (("truth", result.truth), ("paper", result.paper)):
-            rows += _reference_rows(label, reference, name)
+        rows += [_model_row(name, model), *_reference_rows(label, reference, name)]
+    if result.truth and not any(_same_terms(name, result.truth.model) for name in result.models):
+        rows.append((f"truth ({result.truth.model})", "", "", _parameters(result.truth.parameters)))
     table = columns(rows, left=(0, 3))
-    if result.paper and any(name in result.paper.chi2 for name in result.models):
-        table += (
-            f"\npaper: {result.paper.source}, on JPL's data and weights: only differences of chi2 compare."
-        )
+    if reference and any(name in reference.chi2 for name in result.models):
+        table += f"\npaper: {reference.source}, on JPL's data and weights: only differences of chi2 compare."
     return table
+
+
+def _same_terms(a: str, b: str) -> bool:
+    return Model.parse(a) == Model.parse(b)
 
 
 def _model_row(name: str, model: ModelResult) -> tuple[str, str, str, str]:
@@ -70,8 +73,9 @@ def _reference_rows(
 ) -> Iterator[tuple[str, str, str, str]]:
     if reference is None:
         return
-    text = _parameters(reference.parameters) if model == reference.model else ""
-    if model == reference.model and reference.delta_chi2 is not None:
+    its_own = _same_terms(model, reference.model)
+    text = _parameters(reference.parameters) if its_own else ""
+    if its_own and reference.delta_chi2 is not None:
         text += f"delta chi2 {reference.delta_chi2:g} against {reference.null_model}"
     if text or model in reference.chi2:
         yield f"  {label}", f"{reference.chi2[model]:.1f}" if model in reference.chi2 else "", "", text

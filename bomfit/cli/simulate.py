@@ -1,0 +1,65 @@
+"""`bomfit simulate`: seeded astrometry with a chosen force."""
+
+from pathlib import Path
+
+import click
+
+from bomfit.cli import options
+
+_STRONGEST_AU_DAY2 = 1e-5
+_ACCELERATION = options.Number(-_STRONGEST_AU_DAY2, _STRONGEST_AU_DAY2)
+
+
+@click.command()
+@click.argument("designation", metavar="OBJECT")
+@click.option(
+    "--pole", metavar="RA,DEC", callback=options.ra_dec, help="ICRF degrees.  [default: the paper's]"
+)
+@click.option(
+    "--c0", type=options.Number(0, _STRONGEST_AU_DAY2), help="In au/d^2; 0 for none.  [default: the paper's]"
+)
+@click.option("--a1", type=_ACCELERATION, help="A radial acceleration as well, in au/d^2.")
+@click.option("--a2", type=_ACCELERATION, help="A transverse one.")
+@click.option("--a3", type=_ACCELERATION, help="One out of the orbit's plane.")
+@click.option(
+    "--orbit", metavar="FILE", type=options.FILE, help="From SBDB or Horizons. Dark comets need none."
+)
+@click.option(
+    "--like", metavar="FILE", type=options.FILE, help="Copy these observations' times and stations."
+)
+@click.option("--noise", metavar="ARCSEC", type=options.Number(0, 60), default=0.3, show_default=True)
+@click.option("--seed", metavar="N", type=click.IntRange(0), default=0, show_default=True)
+@options.out("simulated")
+def simulate(
+    designation: str,
+    pole: tuple[float, float] | None,
+    c0: float | None,
+    orbit: Path | None,
+    like: Path | None,
+    noise: float,
+    seed: int,
+    out: Path,
+    **marsden: float | None,
+) -> None:
+    """Write SIMULATED astrometry with a chosen pole and C0.
+
+    It goes into a data folder, in the MPC's 80 columns. A fit of it shows the truth beside the answer.
+    """
+    from bomfit.astrometry.reading import read_astrometry, read_bytes
+    from bomfit.catalogue import lookup
+    from bomfit.designations import folder_name
+    from bomfit.services.orbits import read_orbit
+    from bomfit.simulation.observing import Simulation
+    from bomfit.simulation.orbits import built_in_orbit
+    from bomfit.simulation.truth import chosen_truth
+
+    entry = lookup(designation)
+    start = read_orbit(read_bytes(orbit), str(orbit)) if orbit else built_in_orbit(entry.name)
+    if start is None:
+        raise click.UsageError(f"{entry.name} is not a known dark comet: give its orbit with --orbit.")
+    truth = chosen_truth(entry.paper, c0, pole, {k.upper(): v for k, v in sorted(marsden.items()) if v})
+    template = read_astrometry(read_bytes(like), str(like)) if like else None
+    folder, table = Simulation(entry, start, truth, noise, seed, template).write(out)
+    force = ", ".join(f"{name} = {value:g}" for name, value in truth.items()) or "gravity alone"
+    click.echo(f"{len(table)} SIMULATED observations of {entry.name} are in {folder} ({force}).")
+    click.echo(f"To fit them: bomfit fit {folder_name(entry.name)} --data {out}")

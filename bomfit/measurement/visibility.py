@@ -1,0 +1,88 @@
+"""Whether, and how well, an object can be seen from a station."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from bomfit.arrays import Floats, Ints, Mask, dot, length, unit
+from bomfit.astrometry.table import Observation, ObservationTable
+from bomfit.dynamics.ephemeris import Ephemeris
+from bomfit.dynamics.trajectory import Trajectory
+from bomfit.errors import InputError
+from bomfit.measurement.observers import Observers, locate, unplaced
+from bomfit.measurement.optical import Sight, observe
+from bomfit.measurement.stations import Station
+
+DARK_SUN_ALTITUDE_DEG = -12.0
+_SLOPE_G = 0.15
+
+
+class Circumstances(NamedTuple):
+    """The altitudes are geocentric, so good to 0.2 degrees, and NaN for an observer at the geocentre."""
+
+    altitude_deg: Floats
+    sun_altitude_deg: Floats
+    elongation_deg: Floats
+    magnitude_less_h: Floats
+
+    @classmethod
+    def of(cls, sight: Sight, observers: Observers) -> Self:
+        to_sun = unit(observers.sun - observers.position)
+        height = length(observers.geocentric)[:, None]
+        zenith = observers.geocentric / np.where(height > 0, height, np.nan)
+        return cls(
+            altitude_deg=90 - _angle_deg(zenith, sight.direction),
+            sun_altitude_deg=90 - _angle_deg(zenith, to_sun),
+            elongation_deg=_angle_deg(to_sun, sight.direction),
+            magnitude_less_h=_magnitude_less_h(sight),
+        )
+
+    def in_dark_sky(self, lowest_altitude_deg: float) -> Mask:
+        """From the geocentre: whether that is so somewhere on Earth."""
+        anywhere = self.elongation_deg > lowest_altitude_deg - DARK_SUN_ALTITUDE_DEG
+        here = (self.altitude_deg > lowest_altitude_deg) & (self.sun_altitude_deg < DARK_SUN_ALTITUDE_DEG)
+        return np.where(np.isnan(self.altitude_deg), anywhere, here)
+
+
+@dataclass(frozen=True)
+class Telescope:
+    station: str
+    ephemeris: Ephemeris
+    own_stations: Mapping[str, Station]
+
+    def at(self, day_mjd: Ints, seconds_utc: Floats) -> Observers:
+        """Raises InputError if the station has no fixed place."""
+        times = zip(day_mjd.tolist(), seconds_utc.tolist(), strict=True)
+        table = ObservationTable(
+            Observation(source="", line=0, day_mjd=day, seconds_utc=seconds, station=self.station)
+            for day, seconds in times
+        )
+        if any(unplaced(table[np.arange(1)], self.own_stations)):
+            raise InputError(
+                f"{self.station!r} is not the MPC code of a fixed station, such as 568, or 500 for the "
+                "geocentre."
+            )
+        return locate(table, self.ephemeris, self.own_stations)
+
+    def best_seconds_utc(self, trajectory: Trajectory, day_mjd: Ints) -> Floats:
+        """For each UTC day, the hour when the object is highest in the dark, or else that of the deepest
+        twilight. From the geocentre, midnight."""
+        hours_s = 3600.0 * np.arange(24)
+        observers = self.at(np.repeat(day_mjd, 24), np.tile(hours_s, len(day_mjd)))
+        seen = Circumstances.of(observe(trajectory, observers), observers)
+        dark = seen.sun_altitude_deg < DARK_SUN_ALTITUDE_DEG
+        merit = np.where(dark, seen.altitude_deg, -200 - seen.sun_altitude_deg)
+        return hours_s[np.nan_to_num(merit).reshape(-1, 24).argmax(axis=1)]
+
+
+def _angle_deg(a: Floats, b: Floats) -> Floats:
+    return np.degrees(np.arctan2(length(np.cross(a, b)), dot(a, b)))
+
+
+def _magnitude_less_h(sight: Sight) -> Floats:
+    """V - H in the IAU's H, G system (Bowell et al. 1989)."""
+    half_tangent = np.tan(np.radians(_angle_deg(sight.heliocentric, sight.direction)) / 2)
+    lit = (1 - _SLOPE_G) * np.exp(-3.33 * half_tangent**0.63) + _SLOPE_G * np.exp(-1.87 * half_tangent**1.22)
+    return 5 * np.log10(length(sight.heliocentric) * sight.distance_au) - 2.5 * np.log10(lit + 1e-30)

@@ -1,0 +1,43 @@
+"""The truth of a simulation. It travels in the header of the astrometry, and never enters a fit."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from bomfit.errors import InputError
+from bomfit.frames import axis_ra_dec_deg, direction
+from bomfit.results import Estimate, Reference
+
+_LINE = re.compile(
+    rb"^COM SIMULATED truth: (A[123]|C0|ra_deg|dec_deg) = (-?\d+(?:\.\d+)?(?:e[-+]\d\d)?)\s*$", re.M
+)
+
+
+def chosen_truth(
+    paper: Reference | None, c0: float | None, pole: tuple[float, float] | None, marsden: Mapping[str, float]
+) -> dict[str, float]:
+    """The paper's fit fills in a C0 or a pole that was not chosen, and is taken whole if nothing was."""
+    published = {name: estimate.value for name, estimate in paper.parameters.items()} if paper else {}
+    if c0 == 0 or (marsden and c0 is None and pole is None):
+        return dict(marsden)
+    if "C0" not in published and (c0 is None or pole is None):
+        raise InputError(
+            "The paper has no pole for this object. Give --c0 and --pole, or --a1, --a2 or --a3."
+        )
+    if c0 is None and pole is None:
+        return published
+    ra_deg, dec_deg = axis_ra_dec_deg(direction(*(pole or (published["ra_deg"], published["dec_deg"]))))
+    return {**marsden, "C0": c0 or published["C0"], "ra_deg": float(ra_deg), "dec_deg": float(dec_deg)}
+
+
+def truth_comments(parameters: Mapping[str, float]) -> list[str]:
+    return [f"SIMULATED truth: {name} = {value:.12g}" for name, value in parameters.items()]
+
+
+def read_truth(files: Iterable[bytes]) -> Reference | None:
+    """None unless every file has the same one."""
+    truths = {tuple(_LINE.findall(content)) for content in files}
+    if len(truths) != 1 or not (lines := truths.pop()):
+        return None
+    parameters = {name.decode(): Estimate(float(value), 0.0) for name, value in lines}
+    terms = ["bom"] * ("C0" in parameters) + [name for name in parameters if name.startswith("A")]
+    return Reference(source="SIMULATED", model="+".join(terms), parameters=parameters)
