@@ -10,6 +10,7 @@ from bomfit.designations import checked
 from bomfit.results import Reference
 
 CONFIGS = Path(__file__).with_name("configs")
+CATALOGUE = CONFIGS / "catalogue.toml"
 
 
 class Entry(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -34,7 +35,7 @@ class Entry(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
 
 @cache
 def entries() -> tuple[Entry, ...]:
-    content = tomllib.loads((CONFIGS / "catalogue.toml").read_text(encoding="utf-8"))
+    content = tomllib.loads(CATALOGUE.read_text(encoding="utf-8"))
     return msgspec.convert(content["object"], tuple[Entry, ...])
 
 

@@ -1,0 +1,55 @@
+"""One object's settings, from the catalogue, a config and the command line."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import msgspec
+
+from bomfit.catalogue import Entry
+from bomfit.config.checking import first_fault
+from bomfit.config.tables import Keys, Table, dotted, merged, with_absolute_paths
+from bomfit.errors import InputError
+from bomfit.settings import DEFAULT_MODELS, Settings
+
+_OPTIONS: dict[Keys, str] = {
+    ("models",): "--models",
+    ("step_deg",): "--step",
+    ("error_model", "uniform_arcsec"): "--uniform-weights",
+    ("until",): "--until",
+    ("epoch_jd_tdb",): "--epoch",
+    ("pole",): "--pole",
+}
+
+
+@dataclass(frozen=True)
+class Config:
+    defaults: Table = field(default_factory=dict)
+    objects: Mapping[str, Table] = field(default_factory=dict)
+    """By catalogue name, in the file's order."""
+    path: Path | None = None
+    is_result: bool = False
+
+    def settings_for(self, entry: Entry, overrides: Table | None = None) -> Settings:
+        """Each overrides those before it: the catalogue, the defaults, the object's table, `overrides`.
+
+        Raises InputError.
+        """
+        if self.is_result and entry.name not in self.objects:
+            # Its curation and its other designations would be wrong for any other object.
+            raise InputError(
+                f"{self.path} is a result for {', '.join(self.objects)}, not for {entry.name}. "
+                "To share settings between objects, write them in a TOML config."
+            )
+        catalogued = {
+            "models": (*DEFAULT_MODELS, *entry.extra_models),
+            "designations": entry.also_filed_as,
+            "rotation_period_h": entry.rotation_period_h,
+        }
+        table = merged(merged(catalogued, self.defaults), self.objects.get(entry.name, {}))
+        overrides = with_absolute_paths(overrides or {}, Path())
+        if fault := first_fault(overrides, table):
+            option = _OPTIONS.get(tuple(key for key in fault.keys if isinstance(key, str)))
+            name = f"{option} ({dotted(fault.keys)})" if option else dotted(fault.keys)
+            raise InputError(f"{name}: {fault.cause}")
+        return msgspec.convert(merged(table, overrides), Settings)
