@@ -9,6 +9,7 @@ from pathlib import Path
 import msgspec
 
 from bomfit.astrometry.reading import read_bytes
+from bomfit.dynamics.forces import Model
 from bomfit.errors import InputError
 from bomfit.settings import Settings
 from bomfit.theory.summary import PoleTheory
@@ -47,6 +48,11 @@ class FittedState(msgspec.Struct, frozen=True):
     names: list[str]
     covariance_root: list[list[float]]
     """L, with L L^T the covariance of `names`. A long arc's covariance is too ill-conditioned to factor."""
+
+    def __post_init__(self) -> None:
+        sizes = {len(self.names), len(self.covariance_root), *map(len, self.covariance_root)}
+        if len(self.barycentric_icrf_au_day) != 6 or len(sizes) > 1:
+            raise ValueError("the state or its covariance has the wrong size")
 
 
 class Minimum(msgspec.Struct, frozen=True, kw_only=True):
@@ -212,6 +218,13 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
     versions: dict[str, str]
     fingerprint: str
     """A hash of the inputs, the settings and the versions: runs that share it give the same numbers."""
+
+    def __post_init__(self) -> None:
+        for name, fit in self.models.items():
+            wanted = Model.parse(name).parameter_names
+            whole = fit.state and fit.elements and tuple(fit.state.names[6:]) == wanted
+            if fit.converged and not (whole and set(fit.parameters) == set(wanted)):
+                raise ValueError(f"the model {name} lacks its orbit or its parameters")
 
     def to_json(self) -> bytes:
         return msgspec.json.format(msgspec.json.encode(self, enc_hook=float), indent=1) + b"\n"

@@ -1,12 +1,17 @@
 """From settings and weighted observations to the objects that do the work."""
 
+import numpy as np
+
 from bomfit.arrays import Mask
+from bomfit.constants import JD_J2000
 from bomfit.dynamics.ephemeris import Ephemeris, load_ephemeris
-from bomfit.dynamics.propagation import Propagator
+from bomfit.dynamics.forces import coefficients_of
+from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.estimation.problem import Problem
 from bomfit.measurement.comparison import Measurements
 from bomfit.measurement.observers import locate
 from bomfit.pipeline.dataset import Dataset
+from bomfit.results import ModelResult
 from bomfit.settings import Settings
 
 
@@ -20,6 +25,12 @@ def propagator_of(settings: Settings, threads: int = 1) -> Propagator:
         longest_step_days=chosen.longest_step_days,
         threads=threads,
     )
+
+
+def fitted_orbit(fit: ModelResult) -> Orbit:
+    assert fit.state, "a model that converged has one"
+    coefficients = coefficients_of({name: estimate.value for name, estimate in fit.parameters.items()})
+    return Orbit(fit.state.epoch_jd_tdb - JD_J2000, np.array(fit.state.barycentric_icrf_au_day), coefficients)
 
 
 def problem_of(dataset: Dataset, threads: int = 1) -> Problem:

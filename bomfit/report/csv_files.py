@@ -53,21 +53,21 @@ def residuals_csv(residuals: Residuals, simulated: bool) -> bytes:
 
     def on_sky(prefix: str, values: Floats) -> dict[str, list[str]]:
         ra, dec = np.where(optical, values.T, np.nan)
-        return {f"{prefix}_ra_arcsec": _numbers(ra), f"{prefix}_dec_arcsec": _numbers(dec)}
+        return {f"{prefix}_ra_arcsec": numbers(ra), f"{prefix}_dec_arcsec": numbers(dec)}
 
     def of_radar(name: str, values: Floats) -> dict[str, list[str]]:
-        return {name: _numbers(np.where(optical, np.nan, values), ".13g")} if has_radar else {}
+        return {name: numbers(np.where(optical, np.nan, values), ".13g")} if has_radar else {}
 
     columns: dict[str, list[Any]] = {
         "time_utc": [iso_time(row.day_mjd, row.seconds_utc) for row in table.rows],
         **{name: _texts(getattr(table, name)) for name in ("station", "designation", "kind")},
         "status": _texts(residuals.status),
-        "ra_deg": _numbers(table.ra_deg, ".9f"),
-        "dec_deg": _numbers(table.dec_deg, ".9f"),
+        "ra_deg": numbers(table.ra_deg, ".9f"),
+        "dec_deg": numbers(table.dec_deg, ".9f"),
         **on_sky("bias", weights.bias_arcsec),
         **on_sky("sigma", weights.sigma),
-        "correlation": _numbers(weights.correlation),
-        "sigma_time_s": _numbers(weights.sigma_time_s),
+        "correlation": numbers(weights.correlation),
+        "sigma_time_s": numbers(weights.sigma_time_s),
         "sigma_source": _texts(weights.sigma_source),
         **on_sky("total_sigma", residuals.total_sigma),
         **of_radar("radar_value", table.radar_value),
@@ -79,7 +79,7 @@ def residuals_csv(residuals: Residuals, simulated: bool) -> bytes:
     return csv_bytes(list(columns), zip(*columns.values(), strict=True), simulated)
 
 
-def _numbers(values: Floats, style: str = ".6g") -> list[str]:
+def numbers(values: Floats, style: str = ".6g") -> list[str]:
     return ["" if math.isnan(value) else format(value, style) for value in values.tolist()]
 
 

@@ -50,7 +50,7 @@ def _nights(path: Trajectory, ephemeris: Ephemeris, absolute_magnitude: float) -
     if not visible.any():
         raise InputError("The object was too faint from 1998 to 2024. Name observations to copy with --like.")
     days, magnitude = days[visible], magnitude[visible]
-    numbers = apparition_numbers(days)
+    numbers = apparition_numbers(days.astype(float))
     apparitions = sorted((numbers == n for n in np.unique(numbers)), key=lambda rows: magnitude[rows].min())
     nights = []
     for rows in apparitions[:_MOST_APPARITIONS]:
