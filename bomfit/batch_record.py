@@ -24,7 +24,11 @@ class ObjectRecord(msgspec.Struct, frozen=True):
 
     @property
     def is_current(self) -> bool:
-        """If not, a result in the object's folder is from an earlier run and may be out of date."""
+        """If not, any result in the object's folder is from an earlier run.
+
+        That of a `missing` object has the batch's settings and versions, but its data could not be compared.
+        That of a `pending` one may be out of date in any way.
+        """
         return self.status in ("fitted", "unchanged")
 
 

@@ -1,22 +1,71 @@
-"""`bomfit batch`: every object of a config."""
+"""`bomfit batch`: every object of a config or a list."""
 
+import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from bomfit.cli import options
 
+if TYPE_CHECKING:
+    from bomfit.batch.workers import Workers
+
+_FILE_OR_FOLDER = click.Path(path_type=Path)
+
 
 @click.command()
-@click.argument("source", metavar="CONFIG", type=options.FILE)
+@click.argument("source", metavar="CONFIG", type=_FILE_OR_FOLDER)
+@click.option("--config", metavar="FILE", type=options.FILE, help="The settings, if CONFIG is a plain list.")
 @options.data
 @options.offline
 @options.out("results")
 @options.no_plots
-def batch(source: Path, data: Path | None, offline: bool, out: Path, no_plots: bool) -> None:
-    """Fit every object of a config."""
-    from bomfit.api import fit
-    from bomfit.config import load_config
+@click.option(
+    "--workers", metavar="N", type=click.IntRange(1, 1024), help="Local processes.  [default: one a core]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Fit on a Dask cluster, such as tcp://HOST:8786.")
+@click.option("--force", is_flag=True, help="Fit even the objects that have not changed.")
+def batch(
+    source: Path,
+    config: Path | None,
+    data: Path | None,
+    offline: bool,
+    out: Path,
+    no_plots: bool,
+    workers: int | None,
+    scheduler: str | None,
+    force: bool,
+) -> None:
+    """Fit many objects in parallel, skipping those that have not changed.
 
-    for name in load_config(source).objects:
-        fit(name, config=source, data=data, offline=offline, out=out, plots=not no_plots)
+    CONFIG is a TOML config, or a plain list with one designation to a line. paper.toml and dark-comets.toml
+    come with bomfit. The exit status is 0 only if every object has a current result.
+    """
+    from bomfit.batch.run import Request, run_batch
+    from bomfit.batch.store import claimed
+    from bomfit.batch.summary import summarise
+    from bomfit.config import load_batch
+    from bomfit.services.data_folder import default_data_folder
+
+    if workers and scheduler is not None:
+        raise click.UsageError("--workers is for this machine. With --scheduler, the cluster has its own.")
+    chosen = load_batch(source, config)
+    request = Request(chosen, data or default_data_folder(), out, offline, not no_plots, force)
+    options.say(f"Running {chosen.path}")
+    with claimed(out, chosen.objects):
+        with _workers(workers, scheduler, len(chosen.objects)) as pool:
+            ledger = run_batch(request, pool, options.say)
+        click.echo(summarise(ledger.fates))
+    sys.exit(ledger.exit_status)
+
+
+def _workers(count: int | None, scheduler: str | None, objects: int) -> "Workers":
+    if scheduler is not None:
+        from bomfit.batch.cluster import DaskWorkers
+
+        return DaskWorkers(scheduler, options.say)
+    from bomfit.batch.local import LocalWorkers
+    from bomfit.cores import available_cores
+
+    return LocalWorkers(min(count or available_cores(), objects))

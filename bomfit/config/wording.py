@@ -77,7 +77,8 @@ def _expected(info: inspect.Type) -> str:
         case inspect.VarTupleType(item_type=inspect.StructType()):
             return "a list of tables, each headed with [[double brackets]]"
         case inspect.VarTupleType():
-            return f"a [list] of {'one or more items, each ' if info.min_length else ''}{_expected(info.item_type)}"
+            items = "one or more items" if info.min_length else "items"
+            return f"a [list] of {items}, each {_expected(info.item_type)}"
     return _PLAIN_TYPES[type(info)]
 
 

@@ -1,0 +1,22 @@
+"""Why one object has no result."""
+
+import traceback
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from bomfit.errors import BomfitError
+
+
+class Failure(NamedTuple):
+    """Plain values, since not every exception survives the journey from a worker."""
+
+    message: str
+    exit_status: int
+
+    @classmethod
+    def of(cls, error: BaseException) -> Self:
+        if isinstance(error, BomfitError):
+            return cls(str(error), error.exit_status)
+        frames = traceback.extract_tb(error.__traceback__)
+        place = f" in {Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""
+        return cls(f"Unexpected {type(error).__name__}{place}: {error}", BomfitError.exit_status)

@@ -1,0 +1,66 @@
+"""What a worker is given, and what it does with it."""
+
+import hashlib
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from bomfit.batch.failure import Failure
+from bomfit.dynamics.ephemeris import load_ephemeris
+from bomfit.errors import InputError
+from bomfit.pipeline.analysis import analyse
+from bomfit.pipeline.dataset import Dataset
+from bomfit.pipeline.versions import versions
+from bomfit.report.folder import render
+from bomfit.settings import Integration
+
+_ONE_PLOT_AT_A_TIME = threading.Lock()  # a Dask worker may have threads, and matplotlib is not safe with them
+
+
+@dataclass(frozen=True)
+class Job:
+    dataset: Dataset
+    plots: bool
+    software: dict[str, str]
+    """The parent's, which the worker's must equal."""
+
+
+class Fitted(NamedTuple):
+    files: dict[str, bytes]
+    warnings: int
+
+
+def run_job(job: Job) -> Fitted | Failure:
+    try:
+        require_same(job.software, software(job.dataset.settings.integration), "The worker")
+        outcome = analyse(job.dataset)
+        with _ONE_PLOT_AT_A_TIME:
+            return Fitted(render(outcome, job.plots), len(outcome.result.warnings))
+    except Exception as error:
+        return Failure.of(error)
+
+
+@cache
+def software(integration: Integration) -> dict[str, str]:
+    """All that a worker takes from its own machine: code, libraries and ephemerides."""
+    found = dict(versions())
+    if integration.planets_file or integration.asteroids_file:
+        for path in load_ephemeris(integration.planets_file, integration.asteroids_file).files:
+            with path.open("rb") as file:
+                found[path.name] = hashlib.file_digest(file, "sha256").hexdigest()[:16]
+    return found
+
+
+def require_same(ours: Mapping[str, str], theirs: Mapping[str, str], worker: str) -> None:
+    differences = [
+        f"{name} {theirs.get(name)} where this machine has {version}"
+        for name, version in ours.items()
+        if theirs.get(name) != version
+    ]
+    if differences:
+        raise InputError(
+            f"{worker} has {'; '.join(differences)}. Its numbers could differ, so it was not used. "
+            "Install the same versions everywhere, and restart the workers."
+        )
