@@ -20,7 +20,7 @@ _LONGEST_YEARS = 10_000
     type=Number(0, _LONGEST_YEARS, min_open=True),
     default=200,
     show_default=True,
-    help="The span, from the solution's epoch.",
+    help="The span.",
 )
 @click.option("--no-planets", is_flag=True, help="The Sun alone, which shows the force and nothing else.")
 @options.out("evolution")
@@ -30,7 +30,7 @@ def evolve(path: Path, model: str, years: float, no_planets: bool, out: Path) ->
     RESULT is a result.json or its folder. The drift of a, e and i is set beside the secular theory.
     """
     from bomfit.dynamics import evolution
-    from bomfit.dynamics.drift import first_disruption, measure_drift, sample_times
+    from bomfit.dynamics.drift import clear_of_earth, first_disruption, measure_drift, sample_times
     from bomfit.files import write_whole
     from bomfit.pipeline.stored_solution import read_solution
     from bomfit.report import evolution_text as text
@@ -41,7 +41,8 @@ def evolve(path: Path, model: str, years: float, no_planets: bool, out: Path) ->
         raise InputError(
             f"{solution.model} has no force to take away. Give --model one that has, such as bom."
         )
-    ephemeris, orbit, law = solution.ephemeris, solution.orbit, solution.result.settings.law
+    ephemeris, law = solution.propagator.ephemeris, solution.propagator.law
+    orbit = clear_of_earth(solution.propagator, solution.orbit)
     days_tdb = sample_times(ephemeris, orbit, years)
     with click.progressbar(length=len(days_tdb), label="Integrating", file=sys.stderr) as bar:
         run = evolution.evolve(
@@ -49,7 +50,8 @@ def evolve(path: Path, model: str, years: float, no_planets: bool, out: Path) ->
         )
     drift, disruption = measure_drift(run, solution.parameters, law), first_disruption(ephemeris, run)
 
-    heading, simulated = text.heading(solution, run, planets=not no_planets), solution.result.simulated
+    simulated = solution.result.simulated
+    heading = text.heading(solution, orbit.epoch_days_tdb, run.days_tdb[-1], planets=not no_planets)
     stem = text.file_stem(solution, planets=not no_planets)
     files = {
         out / f"{stem}.png": drift_png(drift, heading, disruption),

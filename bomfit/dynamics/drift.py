@@ -10,7 +10,7 @@ from bomfit.arrays import Floats, dot, length
 from bomfit.constants import GM_SUN, JD_J2000, YEAR_DAYS
 from bomfit.dynamics.ephemeris import Body, Ephemeris
 from bomfit.dynamics.evolution import Approach, Evolution
-from bomfit.dynamics.propagation import Orbit
+from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.errors import InputError, PropagationError
 from bomfit.frames import ecliptic_from_icrf
 from bomfit.orbit import Elements, ForceLaw, elements_from_state
@@ -22,6 +22,8 @@ SAMPLES_PER_ORBIT = 64
 FEWEST_ORBITS = 3
 # A flyby ends the secular stretch once it can change the twins' difference by this share of itself.
 _DISRUPTIVE_SHARE = 0.25
+_CLEAR_OF_EARTH_AU = 0.1
+_WAITS_DAYS = np.arange(0, 10 * YEAR_DAYS, 10)
 
 
 class Drift(NamedTuple):
@@ -48,6 +50,19 @@ class Drift(NamedTuple):
         """The revolutions that ended by then, or None when they are too few to show a drift."""
         count = self.revolutions_by(days_tdb)
         return Drift(*(column[:count] for column in self)) if count >= FEWEST_ORBITS else None
+
+
+def clear_of_earth(propagator: Propagator, orbit: Orbit) -> Orbit:
+    """The orbit once it has left Earth's neighbourhood, or after ten years if it has not.
+
+    Small objects are observed during flybys, when the osculating elements are not those of any revolution.
+    """
+    for days_tdb in orbit.epoch_days_tdb + _WAITS_DAYS:
+        orbit = propagator.move_epoch(orbit, days_tdb)
+        earth = propagator.ephemeris.states(Body.EARTH, orbit.epoch_days_tdb)[0]
+        if length((orbit.state - earth)[:3]) > _CLEAR_OF_EARTH_AU:
+            break
+    return orbit
 
 
 def sample_times(ephemeris: Ephemeris, orbit: Orbit, years: float) -> Floats:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bomfit.constants import JD_J2000
-from bomfit.dynamics.ephemeris import Ephemeris, load_ephemeris
 from bomfit.dynamics.forces import Model, coefficients_of
-from bomfit.dynamics.propagation import Orbit
+from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.errors import InputError
+from bomfit.pipeline.set_up import propagator_of
 from bomfit.results import Result, read_result
 
 
@@ -19,8 +19,9 @@ class StoredSolution(NamedTuple):
     """As the result spells it."""
     parameters: dict[str, float]
     orbit: Orbit
-    ephemeris: Ephemeris
-    """The one that it was fitted with."""
+    """At the epoch of the result's elements."""
+    propagator: Propagator
+    """With the ephemeris and the force law of the fit."""
 
 
 def read_solution(path: Path, model: str) -> StoredSolution:
@@ -36,13 +37,13 @@ def read_solution(path: Path, model: str) -> StoredSolution:
             f"{wanted.name} failed in {path}: {fit.failure!r}. Give --model one that converged: {converged}."
         )
     parameters = {key: estimate.value for key, estimate in fit.parameters.items()}
-    state = fit.state
-    if not state or len(state.barycentric_icrf_au_day) != 6 or set(parameters) != set(wanted.parameter_names):
-        raise InputError(f"{path} lacks the state or the parameters of {wanted.name}. Fit the object again.")
-    orbit = Orbit(
+    state, elements = fit.state, fit.elements
+    has_parameters = set(parameters) == set(wanted.parameter_names)
+    if not (state and len(state.barycentric_icrf_au_day) == 6 and elements and has_parameters):
+        raise InputError(f"{path} lacks the orbit or the parameters of {wanted.name}. Fit the object again.")
+    fitted = Orbit(
         state.epoch_jd_tdb - JD_J2000, np.array(state.barycentric_icrf_au_day), coefficients_of(parameters)
     )
-    files = result.settings.integration
-    return StoredSolution(
-        result, name, parameters, orbit, load_ephemeris(files.planets_file, files.asteroids_file)
-    )
+    propagator = propagator_of(result.settings)
+    orbit = propagator.move_epoch(fitted, elements.epoch_jd_tdb - JD_J2000)
+    return StoredSolution(result, name, parameters, orbit, propagator)

@@ -52,3 +52,4 @@ def _label(axes: Axes, name: str, least_range: float) -> None:
     margin = max(least_range - (high - low), 0) / 2
     axes.set(ylabel=name, ylim=(low - margin, high + margin))
     axes.ticklabel_format(useOffset=False)
+    axes.locator_params("x", nbins=6, integer=True)

@@ -18,8 +18,8 @@ _RATES = ("da/dt (au/yr)", "de/dt (1/yr)", "di/dt (deg/yr)")
 _COLUMNS = [f"{kind}{name}" for kind in ("", "delta_", "analytic_delta_") for name in ("a_au", "e", "i_deg")]
 
 
-def heading(solution: StoredSolution, run: Evolution, planets: bool) -> str:
-    span = f"{calendar_date(solution.orbit.epoch_days_tdb)} to {calendar_date(run.days_tdb[-1])}"
+def heading(solution: StoredSolution, first_days_tdb: float, last_days_tdb: float, planets: bool) -> str:
+    span = f"{calendar_date(first_days_tdb)} to {calendar_date(last_days_tdb)}"
     line = f"{solution.result.object} under {solution.model}, {span}, {'with' if planets else 'no'} planets"
     return printable(f"{SIMULATED_BANNER}\n{line}" if solution.result.simulated else line)
 
@@ -45,8 +45,8 @@ def run_warnings(
     if disruption:
         warnings.append(
             f"On {calendar_date(disruption.days_tdb)} the object passes {disruption.distance_au:.3g} au from "
-            f"{disruption.body.name.title()}. From then on the difference of the two runs is chaotic rather "
-            "than secular. --no-planets shows the outgassing alone."
+            f"{disruption.body.name.title()}. From then on the two runs also differ by how the planets "
+            "deflect each, which is no secular drift. --no-planets shows the outgassing alone."
         )
     if len(drift.days_tdb) < len(run.days_tdb) // SAMPLES_PER_ORBIT:
         warnings.append(
