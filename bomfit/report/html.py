@@ -1,0 +1,114 @@
+"""report.html: a folder of results as one file, with no script and nothing to fetch."""
+
+import base64
+import struct
+import uuid
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from bomfit import __version__
+from bomfit.errors import InputError
+from bomfit.report.html_parts import flagged, items, result_html, sheet_html, text, url_part
+from bomfit.report.paper_sheets import sheets_of
+from bomfit.report.paper_table import Row, table_rows, tally
+from bomfit.report.survey import Survey
+from bomfit.report.terminal import SIMULATED_BANNER
+from bomfit.results import Result
+
+REPORT_FILE = "report.html"
+PLOT_BUDGET_BYTES = 30_000_000
+"""For all the plots together: some 70 objects' worth. Later ones are links, or no browser would open it."""
+
+_MOST_UNFOLDED = 20
+_PNG_START = b"\x89PNG\r\n\x1a\n"
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def write_report(folder: Path) -> Path:
+    """Write DIR/report.html, whole or not at all. Raises InputError."""
+    survey = Survey(folder)
+    return write_report_of(survey, table_rows(survey))
+
+
+def write_report_of(survey: Survey, rows: list[Row]) -> Path:
+    """For a caller that has the rows already."""
+    path = survey.folder / REPORT_FILE
+    _write_in_parts(path, _page(survey, rows))
+    return path
+
+
+def _page(survey: Survey, rows: list[Row]) -> Iterator[str]:
+    title = text(f"bomfit: {survey.folder.resolve().name}")
+    style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+    yield (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        f"<title>{title}</title><style>\n{style}</style></head>\n<body><h1>{title}</h1><p>{text(tally(rows))}</p>"
+    )
+    if any(row.data == "SIMULATED" for row in rows):
+        yield f'<p class="banner">Where a row says {SIMULATED_BANNER}</p>'
+    for sheet in sheets_of(rows):
+        yield from sheet_html(sheet)
+    yield "<h2>Each object</h2>"
+    gallery = _Gallery()
+    for index, row in enumerate(rows):
+        body = items(row.notes, "notes")
+        if result := survey.find(row.key).result:
+            body += result_html(result) + gallery.of(survey.folder / row.key, result)
+        # The anchor is inside the fold, because a browser unfolds what hides the target of a link.
+        yield (
+            f"<details{' open' * (index < _MOST_UNFOLDED)}><summary><b>{text(row.name)}</b> {flagged(row.label)}"
+            f'</summary><div id="{url_part(row.key)}">{body}</div></details>\n'
+        )
+    yield f"<footer>Written by bomfit {__version__}.</footer></body></html>\n"
+
+
+class _Gallery:
+    """Embeds plots until the budget is spent."""
+
+    def __init__(self) -> None:
+        self.bytes_left = PLOT_BUDGET_BYTES
+
+    def of(self, folder: Path, result: Result) -> str:
+        subjects = {
+            f"map-{name}.png": f"pole map under {name}" for name, m in result.models.items() if m.pole
+        }
+        subjects["residuals.png"] = "residuals"
+        label = f"{result.object}{' (SIMULATED)' * result.simulated}"
+        plots = [self._plot(folder, name, f"{label}: {subject}") for name, subject in subjects.items()]
+        return "".join(plots) or '<p class="legend">No plots were made.</p>'
+
+    def _plot(self, folder: Path, name: str, description: str) -> str:
+        path = folder / name
+        if path.name != name or not path.is_file():
+            return ""
+        try:
+            self.bytes_left -= path.stat().st_size
+            if self.bytes_left < 0:
+                link = f'<a href="{url_part(folder.name)}/{url_part(name)}">{text(description)}</a>'
+                return f'<p class="legend">{link} (in the folder: too many plots to embed)</p>'
+            content = path.read_bytes()
+        except OSError as error:
+            return items([f"Cannot read {name}: {error.strerror}."], "warnings")
+        if not content.startswith(_PNG_START) or len(content) < 24:
+            return items([f"{name} is not a PNG image."], "warnings")
+        width, height = struct.unpack(">II", content[16:24])
+        return (
+            f'<div class="scroll"><img alt="{text(description)}" width="{width}" height="{height}" '
+            f'src="data:image/png;base64,{base64.b64encode(content).decode()}"></div>'
+        )
+
+
+def _write_in_parts(path: Path, parts: Iterable[str]) -> None:
+    """As `files.write_whole`, without holding the whole in memory."""
+    draft = path.with_name(f".{path.name}.draft-{uuid.uuid4().hex[:8]}")
+    try:
+        try:
+            with draft.open("w", encoding="utf-8") as file:
+                file.writelines(parts)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error

@@ -1,0 +1,61 @@
+"""The pieces of the HTML report. Every text goes through `text`, so what came from a user stays text."""
+
+import html
+from collections.abc import Iterable, Iterator, Sequence
+from urllib.parse import quote
+
+from bomfit.report.sheet import Sheet
+from bomfit.report.terminal import describe
+from bomfit.report.text import printable
+from bomfit.results import Result
+
+_ALARMS = ("SIMULATED", "STALE", "POOR FIT", "NOT reproduced", "UNLIKE", "failed", "unreadable")
+_ROWS_PER_TABLE = 100
+
+
+def text(content: str) -> str:
+    return html.escape(printable(content))
+
+
+def url_part(name: str) -> str:
+    return quote(name, safe="", errors="surrogateescape")
+
+
+def flagged(content: str) -> str:
+    return f'<b class="alarm">{text(content)}</b>' if any(a in content for a in _ALARMS) else text(content)
+
+
+def items(texts: Iterable[str], style: str) -> str:
+    listed = "".join(f"<li>{text(item)}</li>" for item in texts)
+    return f'<ul class="{style}">{listed}</ul>' if listed else ""
+
+
+def sheet_html(sheet: Sheet) -> Iterator[str]:
+    """A long one comes in folded parts: a browser takes seconds to lay out thousands of rows."""
+    yield f'<h2>{text(sheet.title)}</h2><p class="legend">{text(sheet.legend)}</p>'
+    for start in range(0, len(sheet.groups), _ROWS_PER_TABLE):
+        part = sheet._replace(groups=sheet.groups[start : start + _ROWS_PER_TABLE])
+        rows = f"<summary>Rows {start + 1} to {start + len(part.groups)}</summary>"
+        yield f"<details>{rows}{_table(part)}</details>" if start else _table(part)
+
+
+def result_html(result: Result) -> str:
+    """The models as `bomfit fit` prints them, then the warnings."""
+    warnings = items((f"Warning: {warning}" for warning in result.warnings), "warnings")
+    return f'<pre tabindex="0">{text(describe(result))}</pre>{warnings}'
+
+
+def _table(sheet: Sheet) -> str:
+    parts = [f"<thead>{_line('th', map(text, sheet.header), sheet.words)}</thead>"]
+    for group in sheet.groups:
+        (name, *cells), *beside = group.lines
+        link = f'<a href="#{url_part(group.key)}">{text(name)}</a>'
+        lines = [[link, *map(flagged, cells)], *(map(text, line) for line in beside)]
+        parts.append(f"<tbody>{''.join(_line('td', line, sheet.words) for line in lines)}</tbody>")
+    table = f'<div class="scroll" tabindex="0"><table>{"".join(parts)}</table></div>'
+    return f"{table}{items(sheet.notes(), 'notes')}\n"
+
+
+def _line(tag: str, cells: Iterable[str], words: Sequence[int]) -> str:
+    starts = {True: f'<{tag} class="w">', False: f"<{tag}>"}
+    return f"<tr>{''.join(f'{starts[i in words]}{cell}</{tag}>' for i, cell in enumerate(cells))}</tr>"

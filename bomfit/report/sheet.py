@@ -1,0 +1,50 @@
+"""A table as text in cells, which the terminal, LaTeX and HTML each set in their own way."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from bomfit.report.text import columns, printable
+
+_WIDTH = 110
+_PLAIN = str.maketrans({"χ": "chi", "²": "2", "Δ": "delta ", "σ": " sigma"})
+
+
+class Group(NamedTuple):
+    """One object: its own line, then any that are set beside it."""
+
+    key: str
+    lines: list[list[str]]
+    notes: Sequence[str] = ()
+
+
+class Sheet(NamedTuple):
+    title: str
+    header: list[str]
+    groups: list[Group]
+    words: tuple[int, ...]
+    """The columns that hold words, not numbers."""
+    legend: str = ""
+
+    def notes(self) -> Iterator[str]:
+        return (f"{group.lines[0][0]}: {' '.join(group.notes)}" for group in self.groups if group.notes)
+
+
+def sheet_text(sheet: Sheet) -> str:
+    lines = [[_plain(cell) for cell in sheet.header]]
+    for group in sheet.groups:
+        own, *beside = ([_plain(cell) for cell in line] for line in group.lines)
+        lines += [own, *([f"  {label}", *cells] for label, *cells in beside)]
+    paragraphs = [wrapped(text) for text in (sheet.legend, *sheet.notes()) if text]
+    return "\n".join([wrapped(sheet.title), columns(lines, left=sheet.words), *paragraphs])
+
+
+def wrapped(text: str) -> str:
+    return textwrap.fill(
+        _plain(text), _WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+
+
+def _plain(text: str) -> str:
+    """On one line, and spelt as the rest of the terminal's output is."""
+    return printable(" ".join(text.replace("d²", "d^2").translate(_PLAIN).split()))
