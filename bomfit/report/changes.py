@@ -126,7 +126,7 @@ def _differing(kind: str, old: Mapping[str, str], new: Mapping[str, str]) -> Ite
 
 def _flat(table: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     """By dotted key, without what is not set."""
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in table.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key}.")

@@ -1,12 +1,15 @@
-"""Two estimates of the same parameters, side by side."""
+"""Two fits side by side: their parameters, and the significance of what one gains over the other."""
 
 from collections.abc import Mapping
 
 from bomfit.dynamics.forces import Model
 from bomfit.frames import direction
-from bomfit.results import Estimate, ModelResult, Reference, Result
+from bomfit.results import Estimate, ModelResult, Reference, Result, Significance
 
 Parameters = Mapping[str, Estimate]
+
+DETECTED_BELOW = 0.01
+"""A false-alarm probability."""
 
 
 def nearer_end(parameters: Parameters, reference: Parameters) -> dict[str, Estimate]:
@@ -36,6 +39,11 @@ def same_terms(a: str, b: str) -> bool:
 def fit_of(result: Result, model: str) -> ModelResult | None:
     """In whichever order the result has the model's terms."""
     return next((fit for name, fit in result.models.items() if same_terms(name, model)), None)
+
+
+def false_alarm(test: Significance) -> str:
+    at_floor = test.false_alarm_probability < 1.5 / (test.trials + 1)
+    return f"{'< ' * at_floor}{test.false_alarm_probability:.2g}"
 
 
 def chi2_distribution_p(delta_chi2: float, model: str, null_model: str) -> float | None:

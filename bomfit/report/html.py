@@ -44,24 +44,28 @@ def _page(survey: Survey, rows: list[Row]) -> Iterator[str]:
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        f"<title>{title}</title><style>\n{style}</style></head>\n<body><h1>{title}</h1><p>{text(tally(rows))}</p>"
+        f"<title>{title}</title><style>\n{style}</style></head>\n"
     )
+    yield f"<body><h1>{title}</h1><p>{text(tally(rows))}</p>"
     if any(row.data == "SIMULATED" for row in rows):
         yield f'<p class="banner">Where a row says {SIMULATED_BANNER}</p>'
     for sheet in sheets_of(rows):
         yield from sheet_html(sheet)
+    yield from _objects(survey, rows)
+    yield f"<footer>Written by bomfit {__version__}.</footer></body></html>\n"
+
+
+def _objects(survey: Survey, rows: list[Row]) -> Iterator[str]:
     yield "<h2>Each object</h2>"
     gallery = _Gallery()
     for index, row in enumerate(rows):
         body = items(row.notes, "notes")
         if result := survey.find(row.key).result:
             body += result_html(result) + gallery.of(survey.folder / row.key, result)
+        yield "<details open>" if result and index < _MOST_UNFOLDED else "<details>"
+        yield f"<summary><b>{text(row.name)}</b> {flagged(row.label)}</summary>"
         # The anchor is inside the fold, because a browser unfolds what hides the target of a link.
-        yield (
-            f"<details{' open' * (index < _MOST_UNFOLDED)}><summary><b>{text(row.name)}</b> {flagged(row.label)}"
-            f'</summary><div id="{url_part(row.key)}">{body}</div></details>\n'
-        )
-    yield f"<footer>Written by bomfit {__version__}.</footer></body></html>\n"
+        yield f'<div id="{url_part(row.key)}">{body}</div></details>\n'
 
 
 class _Gallery:

@@ -31,7 +31,7 @@ def latex_tables(sheets: Sequence[Sheet]) -> str:
 
 
 def escaped(text: str) -> str:
-    """Any text as itself, in ASCII. Accents are dropped, and what has no such form becomes a question mark."""
+    """Any text as itself, in ASCII. Accents are dropped, and other scripts become question marks."""
     return "".join(_COMMANDS.get(character) or _ascii(character) for character in " ".join(text.split()))
 
 

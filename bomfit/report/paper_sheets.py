@@ -1,7 +1,7 @@
 """The rows of the paper's table, laid out: its fits, its test of 2003 RM, and any other objects."""
 
-from bomfit.report.comparison import Parameters, chi2_distribution_p, published_p
-from bomfit.report.paper_table import DETECTED_BELOW, MARSDEN, Row
+from bomfit.report.comparison import DETECTED_BELOW, Parameters, chi2_distribution_p, false_alarm, published_p
+from bomfit.report.paper_table import MARSDEN, Row
 from bomfit.report.sheet import Group, Sheet
 from bomfit.report.text import plus_minus
 from bomfit.results import Estimate, Significance
@@ -17,8 +17,8 @@ _FITS_LEGEND = (
 _TEST_LEGEND = (
     "False alarm: how often noise alone gains as much, by Monte Carlo. "
     f"Below {DETECTED_BELOW:g} is a detection. "
-    "The p-value is computed as in the paper, from the χ² distribution with a degree of freedom for each added "
-    "parameter, which does not hold here: at C0 = 0 there is no pole."
+    "The p-value is computed as in the paper, from the χ² distribution with a degree of freedom for each "
+    "added parameter, which does not hold here: at C0 = 0 there is no pole."
 )
 _OTHERS_LEGEND = f"{_UNITS} Δχ² and the Monte Carlo false-alarm probability are against the null model."
 
@@ -30,12 +30,7 @@ def sheets_of(rows: list[Row]) -> list[Sheet]:
     return [sheet for sheet in (_fits(fits), _tests(tests), _others(others)) if sheet.groups]
 
 
-def false_alarm(test: Significance) -> str:
-    at_floor = test.false_alarm_probability < 1.5 / (test.trials + 1)
-    return f"{'< ' * at_floor}{test.false_alarm_probability:.2g}"
-
-
-def number(value: float | None, style: str = "z.1f") -> str:
+def _number(value: float | None, style: str = "z.1f") -> str:
     return "" if value is None else format(value, style)
 
 
@@ -48,12 +43,12 @@ def _fits(rows: list[Row]) -> Sheet:
 
 
 def _fit_lines(row: Row, names: list[str]) -> list[list[str]]:
-    ours = [*_estimates(row.parameters, names), number(row.chi2), number(row.marsden_chi2)]
+    ours = [*_estimates(row.parameters, names), _number(row.chi2), _number(row.marsden_chi2)]
     lines = [[row.name, row.label, row.model, *ours, row.verdict]]
     if paper := row.paper:
         theirs = [_as_published(name, paper.parameters.get(name)) for name in names]
         lines.append(
-            ["paper", "", "", *theirs, *(number(paper.chi2.get(m)) for m in (row.model, MARSDEN)), ""]
+            ["paper", "", "", *theirs, *(_number(paper.chi2.get(m)) for m in (row.model, MARSDEN)), ""]
         )
     if differences := row.differences:
         sigmas = [f"{differences[name]:+z.2f}σ" if name in differences else "" for name in names]
@@ -72,9 +67,9 @@ def _tests(rows: list[Row]) -> Sheet:
 def _test_lines(row: Row) -> list[list[str]]:
     test, paper = row.significance, row.paper
     p_value = chi2_distribution_p(test.delta_chi2, row.model, test.null_model) if test else None
-    lines = [[row.name, row.label, row.model, *_significance(test), number(p_value, ".2g"), row.verdict]]
+    lines = [[row.name, row.label, row.model, *_significance(test), _number(p_value, ".2g"), row.verdict]]
     if paper and paper.null_model:
-        theirs = [paper.null_model, number(paper.delta_chi2, "g"), "", number(published_p(paper), ".2g")]
+        theirs = [paper.null_model, _number(paper.delta_chi2, "g"), "", _number(published_p(paper), ".2g")]
         lines.append(["paper", "", "", *theirs, ""])
     return lines
 
@@ -89,12 +84,12 @@ def _others(rows: list[Row]) -> Sheet:
 
 
 def _other_line(row: Row, names: list[str]) -> list[str]:
-    numbers = [*_estimates(row.parameters, names), number(row.chi2), number(row.marsden_chi2)]
+    numbers = [*_estimates(row.parameters, names), _number(row.chi2), _number(row.marsden_chi2)]
     return [row.name, row.label, row.model, *numbers, *_significance(row.significance), row.verdict]
 
 
 def _significance(test: Significance | None) -> list[str]:
-    return [test.null_model, number(test.delta_chi2), false_alarm(test)] if test else ["", "", ""]
+    return [test.null_model, _number(test.delta_chi2), false_alarm(test)] if test else ["", "", ""]
 
 
 def _estimates(parameters: Parameters, names: list[str]) -> list[str]:

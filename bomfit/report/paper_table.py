@@ -9,12 +9,18 @@ from bomfit.catalogue import CONFIGS, Entry, entries
 from bomfit.config import Config, load_config
 from bomfit.designations import folder_name
 from bomfit.dynamics.forces import BOM
-from bomfit.report.comparison import Parameters, differences_in_sigmas, fit_of, nearer_end, same_terms
+from bomfit.report.comparison import (
+    DETECTED_BELOW,
+    Parameters,
+    differences_in_sigmas,
+    fit_of,
+    nearer_end,
+    same_terms,
+)
 from bomfit.report.survey import Data, Finding, Survey
 from bomfit.results import Reference, Result, Significance
 
 MARSDEN = "A1+A2+A3"
-DETECTED_BELOW = 0.01
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +64,8 @@ def tally(rows: list[Row]) -> str:
     counts = ", ".join(f"{count} {label}" for label, count in Counter(row.label for row in rows).items())
     reproduced = sum(row.verdict == "reproduced" for row in rows)
     published = sum(bool(row.paper and row.paper.parameters) for row in rows)
-    return f"{len(rows)} objects: {counts}. Reproduced on real data: {reproduced} of the paper's {published} rows."
+    score = f"Reproduced on real data: {reproduced} of the paper's {published} rows."
+    return f"{len(rows)} objects: {counts}. {score}"
 
 
 def _rank(row: Row) -> tuple[bool, float, float]:

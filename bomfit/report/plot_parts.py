@@ -1,6 +1,6 @@
 """What the map and the residual plot share.
 
-Both are laid out by hand and use no mathtext: a layout engine and the mathtext parser would double their cost.
+Both are laid out by hand and use no mathtext, because a layout engine and the mathtext parser are slow.
 """
 
 from matplotlib.axes import Axes

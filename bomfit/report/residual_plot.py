@@ -19,17 +19,17 @@ _STYLES: dict[str, dict[str, Any]] = {
     "Outliers": {"marker": "x", "color": "#e5251f", "markeredgewidth": 0.8, "zorder": 4},
     "Left out": {"marker": "o", "color": "0.55", "fillstyle": "none", "markeredgewidth": 0.6, "zorder": 2},
 }
-_OPTICAL_WIDTH_IN, _RADAR_WIDTH_IN, _GAP_IN = 4.8, 2.8, 0.75
+_OPTICAL_WIDTH_IN, _RADAR_WIDTH_IN, _GAP_IN = 4.8, 3.2, 0.75
 _ROW_IN, _PANEL_IN, _TOP_IN, _BOTTOM_IN = 1.85, 1.5, 0.4, 1.0
 _CROWD = 2000
-_LONG_TAILS = 15
+_LONG_TAILS = 50
 """The largest residual over the median one, beyond which a linear scale would hide most of the points."""
 
 
 class _Column(NamedTuple):
     label: str
     rows: Mask
-    index: int
+    coordinate: int
     unit: Floats | float
     width_in: float
 
@@ -52,7 +52,9 @@ def residuals_figure(outcome: Outcome) -> Figure:
             _scale(axes, both[residuals.status[column.rows] == USED], column.label)
             for name, members in groups.items():
                 chosen = members[column.rows]
-                _points(axes, time.positions[chosen], both[chosen, column.index], name, len(both) > _CROWD)
+                _points(
+                    axes, time.positions[chosen], both[chosen, column.coordinate], name, len(both) > _CROWD
+                )
             if column is columns[0]:
                 _describe(axes, model, result.models[model])
             stamp(axes, result)
@@ -90,7 +92,8 @@ def _scale(axes: Axes, used: Floats, label: str) -> None:
         axes.set_yscale("symlog", linthresh=linear)
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
         axes.minorticks_off()
-        label, reach = f"{label}\nlog beyond ±{linear:g}", 2 * largest
+        axes.text(1, 1.03, f"logarithmic beyond ±{linear:g}", transform=axes.transAxes, ha="right", size=8)
+        reach = 2 * largest
     axes.set_ylim(-reach, reach)
     axes.set_ylabel(label, size=FONT_PT, labelpad=2)
     axes.axhline(0, color="0.3", linewidth=0.5, zorder=1)
@@ -102,7 +105,7 @@ def _points(axes: Axes, positions: Floats, values: Floats, group: str, crowded: 
     style = _STYLES[group] | {"linestyle": "none", "markersize": 3.5, "alpha": 0.8, "rasterized": crowded}
     if crowded:
         style |= {"markersize": 1.6, "alpha": 0.5} if group == "Used" else {"markersize": 2.5}
-    arrows = {"markersize": 4, "clip_on": False}
+    arrows: dict[str, Any] = {"markersize": 4, "clip_on": False}
     places = [(np.abs(values) <= reach, {}), (values > reach, arrows | {"marker": "^"})]
     for chosen, changes in [*places, (values < -reach, arrows | {"marker": "v"})]:
         if chosen.any():

@@ -9,11 +9,11 @@ from bomfit.estimation.apparitions import apparition_numbers
 from bomfit.timescales import calendar_date, decimal_year
 
 _MARGIN = 0.07
-_LABEL_WIDTH_IN = 0.68
+_LABEL_WIDTH_IN = 0.75
 
 
 class TimeAxis:
-    """Each apparition gets an equal width and its own scale. If they are too many, it is a plain axis of years."""
+    """Each apparition gets an equal width and its own scale. If they are too many, the axis is of years."""
 
     def __init__(self, mjd_utc: Floats, width_in: float) -> None:
         """`mjd_utc` is in order, and `positions` gives the place of each."""
@@ -52,4 +52,4 @@ def _spread(arc: Floats) -> Floats:
 def _label(arc: Floats) -> str:
     days = arc[-1] - arc[0]
     length = f"{24 * days:.1f} h" if days < 1 else f"{days:.{int(days < 10)}f} d"
-    return f"{calendar_date(arc[0] - MJD_J2000)}\n{length}"
+    return f"{calendar_date(arc[0] - MJD_J2000)}\n{length if days else 'one instant'}"
