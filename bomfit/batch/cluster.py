@@ -1,5 +1,6 @@
 """The workers of a Dask cluster."""
 
+import logging
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar
@@ -70,6 +71,11 @@ class DaskWorkers(Workers):
 
 
 def _connect(address: str) -> distributed.Client:
+    for name in (
+        "distributed",
+        "distributed.client",
+    ):  # they log a traceback for each failure that we explain
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (ValueError, TypeError) as error:

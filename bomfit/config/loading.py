@@ -52,7 +52,20 @@ def _read(path: Path) -> tuple[Path, str]:
         path = _shipped(path)
     elif os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on an unreadable folder)
         path /= RESULT_FILE
-    return path, decode(read_bytes(path), str(path))
+    content = read_bytes(path)
+    _refuse_code_page(path, content)
+    return path, decode(content, str(path))
+
+
+def _refuse_code_page(path: Path, content: bytes) -> None:
+    """Which one it is cannot be told, and outside a comment a wrong guess would change a name or a path."""
+    if b"\0" in content:  # UTF-16 or UTF-32
+        return
+    for line, whole in enumerate(content.splitlines(), start=1):
+        try:
+            whole.partition(b"#")[0].decode()
+        except UnicodeDecodeError:
+            raise InputError.at(path, line, "this is not UTF-8. Save the file as UTF-8 text.") from None
 
 
 def _shipped(path: Path) -> Path:

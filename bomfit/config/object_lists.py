@@ -1,6 +1,8 @@
 """The objects that a config or a plain list names."""
 
+import csv
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,8 +10,8 @@ from bomfit.catalogue import lookup
 from bomfit.designations import folder_name
 from bomfit.errors import InputError
 
-# What JPL's small-body query, the MPC and spreadsheets put above a column of designations.
-_HEADINGS = {"pdes", "full_name", "designation", "designations", "provid", "name", "object", "objects"}
+# What JPL's small-body query, the MPC and spreadsheets put above a column of designations, best first.
+_HEADINGS = ("pdes", "designation", "designations", "provid", "full_name", "object", "objects", "name")
 _AROUND_A_CELL = ' \t,;"\u201c\u201d'
 
 
@@ -30,31 +32,49 @@ class Roll:
 
 
 def is_list(text: str) -> bool:
-    return not any(re.search(r"^\[|=", cell) for _, cell in _cells(text))
+    return not any(re.search(r"^\s*\[|=", content) for _, content in _lines(text))
 
 
 def read_list(path: Path, text: str) -> list[str]:
-    """One designation to a line, with `#` for comments. Raises InputError."""
+    """One designation to a line, or a table with a heading over them. Raises InputError."""
     roll, names = Roll(), []
-    for index, (line, cell) in enumerate(_cells(text)):
-        if index == 0 and cell.lower() in _HEADINGS:
-            continue
+    column = None
+    for index, (line, content) in enumerate(_lines(text)):
         try:
-            names.append(roll.add(_alone(cell)))
-        except InputError as error:
+            cells = _cells(content)
+            if index == 0 and (column := _headed_column(cells)) is not None:
+                continue
+            names.append(roll.add(_designation(cells, column)))
+        except (InputError, csv.Error) as error:
             raise InputError.at(path, line, str(error)) from error
     return names
 
 
-def _cells(text: str) -> Iterator[tuple[int, str]]:
-    for line, content in enumerate(text.split("\n"), start=1):
-        if cell := content.partition("#")[0].strip(_AROUND_A_CELL):
-            yield line, cell
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    for line, whole in enumerate(unicodedata.normalize("NFC", text).split("\n"), start=1):
+        content = whole.partition("#")[0]
+        if content.strip(_AROUND_A_CELL):
+            yield line, content
 
 
-def _alone(cell: str) -> str:
-    if len(cell) > 100 or "\0" in cell:
-        raise InputError("this is not a designation. A list is plain text, with one designation to a line.")
-    if re.search("[,;]", cell):
-        raise InputError(f"{cell!r} has several columns. Give one designation to a line, and nothing else.")
-    return cell
+def _cells(content: str) -> list[str]:
+    if "\0" in content:
+        raise InputError("this is not text. Save the list as plain text or CSV.")
+    (cells,) = csv.reader([re.sub("[;\t]", ",", content)], skipinitialspace=True)
+    return [cell.strip(_AROUND_A_CELL)[:100] for cell in cells]
+
+
+def _headed_column(cells: list[str]) -> int | None:
+    headings = [cell.lower() for cell in cells]
+    return next((headings.index(heading) for heading in _HEADINGS if heading in headings), None)
+
+
+def _designation(cells: list[str], column: int | None) -> str:
+    if _headed_column(cells) is not None:
+        raise InputError("a heading must come first. Put # before each line above it, such as a title.")
+    filled = [cell for cell in (cells if column is None else cells[column : column + 1]) if cell]
+    if len(filled) > 1:
+        raise InputError(
+            "this line has several columns. Give one designation to a line, or head their column `designation`."
+        )
+    return "".join(filled)

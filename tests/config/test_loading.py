@@ -53,6 +53,17 @@ def test_files_saved_on_windows_read_the_same(write, encoding):
     assert load_config(saved).settings_for(entry) == load_config(write(LAYERED)).settings_for(entry)
 
 
+def test_a_code_page_is_not_guessed(write):
+    with pytest.raises(InputError, match="line 2: this is not UTF-8"):
+        load_batch(write("433\nŠteins", "list.txt", "cp1250"))
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_a_table_gives_the_column_with_the_best_heading(write, separator):
+    table = 'name,H,pdes\n"Eros, the first",10.4,433\n,28.4,"2010 RF12"\n,,\n'.replace(",", separator)
+    assert list(load_batch(write(table, "query.csv")).objects) == ["433", "2010 RF12"]
+
+
 def test_paths_are_relative_to_the_config_and_those_of_the_api_to_the_caller(write, tmp_path, monkeypatch):
     weights = write("sigma_arcsec\n1", "mine.csv")
     write('error_model.weights_table = "mine.csv"')
@@ -111,6 +122,8 @@ def test_a_plain_list_takes_its_settings_from_a_config(write):
         ("2010 RF12\n\nK10R12F", None, "line 3: 'K10R12F' is the same object as '2010 RF12'"),
         ("433\n2010 RF12, 2003 RM", None, "line 2: .* several columns"),
         ("433\n../up", None, "line 2: .* not a designation"),
+        ("My targets\npdes\n433", None, "line 2: a heading must come first"),
+        ("pdes,H\n433,10\n,22", None, "line 3: '' is not a designation"),
         ("PK\x03\x04\0\0", None, "line 1: .* plain text"),
         ("# nothing yet", None, "names no objects"),
         ("step_deg = 2", None, "names no objects"),
