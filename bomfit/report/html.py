@@ -8,16 +8,15 @@ from pathlib import Path
 
 from bomfit import __version__
 from bomfit.errors import InputError
-from bomfit.report.html_parts import flagged, items, result_html, sheet_html, text, url_part
+from bomfit.report.html_parts import ROWS_PER_PART, flagged, items, result_html, sheet_html, text, url_part
 from bomfit.report.paper_sheets import sheets_of
 from bomfit.report.paper_table import Row, table_rows, tally
 from bomfit.report.survey import Survey
-from bomfit.report.terminal import SIMULATED_BANNER
 from bomfit.results import Result
 
 REPORT_FILE = "report.html"
-PLOT_BUDGET_BYTES = 30_000_000
-"""For all the plots together: some 70 objects' worth. Later ones are links, or no browser would open it."""
+PLOT_BUDGET_BYTES = 20_000_000
+"""For all the plots together: some 50 objects' worth. Later ones are links, or no browser would open it."""
 
 _MOST_UNFOLDED = 20
 _PNG_START = b"\x89PNG\r\n\x1a\n"
@@ -48,7 +47,7 @@ def _page(survey: Survey, rows: list[Row]) -> Iterator[str]:
     )
     yield f"<body><h1>{title}</h1><p>{text(tally(rows))}</p>"
     if any(row.data == "SIMULATED" for row in rows):
-        yield f'<p class="banner">Where a row says {SIMULATED_BANNER}</p>'
+        yield '<p class="banner">The numbers in a row marked SIMULATED say nothing about the real object.</p>'
     for sheet in sheets_of(rows):
         yield from sheet_html(sheet)
     yield from _objects(survey, rows)
@@ -58,14 +57,22 @@ def _page(survey: Survey, rows: list[Row]) -> Iterator[str]:
 def _objects(survey: Survey, rows: list[Row]) -> Iterator[str]:
     yield "<h2>Each object</h2>"
     gallery = _Gallery()
-    for index, row in enumerate(rows):
-        body = items(row.notes, "notes")
-        if result := survey.find(row.key).result:
-            body += result_html(result) + gallery.of(survey.folder / row.key, result)
-        yield "<details open>" if result and index < _MOST_UNFOLDED else "<details>"
-        yield f"<summary><b>{text(row.name)}</b> {flagged(row.label)}</summary>"
-        # The anchor is inside the fold, because a browser unfolds what hides the target of a link.
-        yield f'<div id="{url_part(row.key)}">{body}</div></details>\n'
+    for start in range(0, len(rows), ROWS_PER_PART):
+        part = rows[start : start + ROWS_PER_PART]
+        yield f"<details><summary>Objects {start + 1} to {start + len(part)}</summary>" if start else ""
+        for index, row in enumerate(part, start):
+            yield _object(survey, row, gallery, unfolded=index < _MOST_UNFOLDED)
+        yield "</details>" if start else ""
+
+
+def _object(survey: Survey, row: Row, gallery: "_Gallery", unfolded: bool) -> str:
+    body = items(row.notes, "notes")
+    if result := survey.find(row.key).result:
+        body += result_html(result) + gallery.of(survey.folder / row.key, result)
+    start = "<details open>" if result and unfolded else "<details>"
+    summary = f"<summary><b>{text(row.name)}</b> {flagged(row.label)}</summary>"
+    # The anchor is inside the fold, because a browser unfolds what hides the target of a link.
+    return f'{start}{summary}<div id="{url_part(row.key)}">{body}</div></details>\n'
 
 
 class _Gallery:

@@ -10,7 +10,7 @@ from bomfit.report.text import printable
 from bomfit.results import Result
 
 _ALARMS = ("SIMULATED", "STALE", "POOR FIT", "NOT reproduced", "UNLIKE", "failed", "unreadable")
-_ROWS_PER_TABLE = 100
+ROWS_PER_PART = 100
 
 
 def text(content: str) -> str:
@@ -33,8 +33,8 @@ def items(texts: Iterable[str], style: str) -> str:
 def sheet_html(sheet: Sheet) -> Iterator[str]:
     """A long one comes in folded parts: a browser takes seconds to lay out thousands of rows."""
     yield f'<h2>{text(sheet.title)}</h2><p class="legend">{text(sheet.legend)}</p>'
-    for start in range(0, len(sheet.groups), _ROWS_PER_TABLE):
-        part = sheet._replace(groups=sheet.groups[start : start + _ROWS_PER_TABLE])
+    for start in range(0, len(sheet.groups), ROWS_PER_PART):
+        part = sheet._replace(groups=sheet.groups[start : start + ROWS_PER_PART])
         rows = f"<summary>Rows {start + 1} to {start + len(part.groups)}</summary>"
         yield f"<details>{rows}{_table(part)}</details>" if start else _table(part)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from bomfit.report.sheet import Group, Sheet
 
 _OBJECTS_PER_FLOAT = 25
-_LONGEST_NOTE = 300
+_LONGEST_NOTE = 600
 _COMMANDS = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{character: f"${character}$" for character in "<>|"},
@@ -32,7 +32,8 @@ def latex_tables(sheets: Sequence[Sheet]) -> str:
 
 def escaped(text: str) -> str:
     """Any text as itself, in ASCII. Accents are dropped, and other scripts become question marks."""
-    return "".join(_COMMANDS.get(character) or _ascii(character) for character in " ".join(text.split()))
+    characters = (_COMMANDS.get(character) or _ascii(character) for character in " ".join(text.split()))
+    return "".join(characters).replace("--", "-{}-")
 
 
 def _ascii(character: str) -> str:
@@ -54,7 +55,7 @@ def _float(sheet: Sheet, suffix: str) -> str:
     lines = [
         r"\begin{table*}",
         rf"\caption{{{escaped(sheet.title + suffix)}}}",
-        r"\smallskip\scriptsize\setlength{\tabcolsep}{3pt}",
+        r"\smallskip\centering\scriptsize\setlength{\tabcolsep}{3pt}",
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\hline",
         " & ".join(map(escaped, sheet.header)) + r" \\ \hline",

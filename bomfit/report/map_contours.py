@@ -1,6 +1,7 @@
 """The delta chi2 contours of one panel of a map, with labels where there is room for them."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,10 +11,12 @@ from bomfit.arrays import Floats
 from bomfit.outcome import Raster
 
 _COLOUR = "#333333"
-_DASHES = {1: (0, (1, 1.5)), 4: (0, (5, 2)), 9: (0, (6, 1.5, 1, 1.5))}
+_DASHES: dict[int, Any] = {1: (0, (1, 1.5)), 4: (0, (5, 2)), 9: (0, (6, 1.5, 1, 1.5))}
 """These three crowd around a minimum, so the legend tells them apart even where no label fits."""
 _HIGH_LEVELS = (25, *(factor * 10**power for power in range(2, 12) for factor in (1, 3)))
 _MOST_HIGH_LEVELS = 4
+_LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "boxstyle": "round,pad=0.12", "alpha": 0.9}
+_LABEL_STYLE: dict[str, Any] = {"ha": "center", "va": "center", "size": 8, "zorder": 5}
 _CANDIDATES, _LABELS_PER_LEVEL = 60, 3
 # In widths of the panel.
 _CLEARANCE, _CLEARANCE_PER_DIGIT, _LABEL_SPACING = 0.008, 0.006, 0.4
@@ -28,16 +31,19 @@ def draw_contours(axes: Axes, raster: Raster, best_chi2: float) -> None:
     if not levels:
         return
     styles = [_DASHES.get(level, "solid") for level in levels]
-    allowed = np.ma.masked_where(~(c0 > 0), delta_chi2)
-    drawn = axes.contour(*grid, allowed, levels, colors=_COLOUR, linewidths=0.8, linestyles=styles, zorder=2)
-    lines = {level: np.asarray(path.vertices) for level, path in zip(levels, drawn.get_paths(), strict=True)}
+    drawn = axes.contour(*grid, delta_chi2, levels, colors=_COLOUR, linewidths=0.8, linestyles=styles)
+    lines = {
+        level: _outside_black(np.asarray(path.vertices), raster)
+        for level, path in zip(levels, drawn.get_paths(), strict=True)
+    }
     # The edge of the black: the nodes at which the sign of C0 is about to change.
     edge = ((c0 > 0) != np.roll(c0 > 0, 1, axis=0)) | ((c0 > 0) != np.roll(c0 > 0, 1, axis=1))
     _label(axes, lines, np.stack(np.meshgrid(*grid), axis=-1)[edge])
 
 
 def contour_handles() -> list[Line2D]:
-    styles = {f"Δχ² = {level}": dashes for level, dashes in _DASHES.items()} | {"Δχ² as labelled": "solid"}
+    styles: dict[str, Any] = {f"Δχ² = {level}": dashes for level, dashes in _DASHES.items()}
+    styles["Δχ² as labelled"] = "solid"
     return [
         Line2D([], [], color=_COLOUR, linewidth=0.8, linestyle=s, label=name) for name, s in styles.items()
     ]
@@ -49,6 +55,12 @@ def _levels(delta_chi2: Floats) -> list[int]:
     crossed = [level for level in _HIGH_LEVELS if low < level < high]
     stride = max(1, math.ceil(len(crossed) / _MOST_HIGH_LEVELS))
     return [level for level in _DASHES if low < level < high] + crossed[::stride]
+
+
+def _outside_black(vertices: Floats, raster: Raster) -> Floats:
+    column = np.searchsorted(raster.ra_deg[:-1], vertices[:, 0])
+    row = np.searchsorted(raster.dec_deg[:-1], vertices[:, 1])
+    return vertices[raster.c0[column, row] > 0]
 
 
 def _label(axes: Axes, lines: dict[int, Floats], black_edge: Floats) -> None:
@@ -65,17 +77,7 @@ def _label(axes: Axes, lines: dict[int, Floats], black_edge: Floats) -> None:
         for _ in range(_LABELS_PER_LEVEL):
             if room.max(initial=0) < _CLEARANCE + _CLEARANCE_PER_DIGIT * len(str(level)):
                 break
-            spot = spots[room.argmax()]
-            box = {"facecolor": "white", "edgecolor": "none", "boxstyle": "round,pad=0.12", "alpha": 0.9}
-            axes.text(
-                *spot,
-                str(level),
-                transform=axes.transAxes,
-                ha="center",
-                va="center",
-                size=8,
-                bbox=box,
-                zorder=5,
-            )
+            x, y = spot = spots[room.argmax()]
+            axes.text(x, y, str(level), transform=axes.transAxes, bbox=_LABEL_BOX, **_LABEL_STYLE)
             taken = np.vstack([taken, spot + ring])
             room[np.hypot(*(spots - spot).T) < _LABEL_SPACING] = 0

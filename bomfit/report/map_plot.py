@@ -22,8 +22,8 @@ from bomfit.results import ModelResult, PoleResult
 _REGION_COLOURS = ("#63a9dc", "#a6d0ec", "#dcedf8")
 _OUTLINE_COLOUR, _FRAME_COLOUR = "#2f7fc1", "#1d8444"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_WIDTH_IN, _HEIGHT_IN, _LEFT_IN = 10.5, 7.0, 0.75
-_SIDE_IN, _BOTTOM_IN = 4.4, 1.6
+_WIDTH_IN, _HEIGHT_IN, _LEFT_IN = 10.5, 7.15, 0.75
+_SIDE_IN, _BOTTOM_IN = 4.4, 1.75
 
 
 def map_figure(outcome: Outcome, model: str) -> Figure:
@@ -45,7 +45,7 @@ def map_figure(outcome: Outcome, model: str) -> Figure:
     _outline_zoom(sky, views.zoom.raster)
     caption(sky, "Whole sky: (RA + 180°, −Dec) is the same axis")
     caption(zoom, "Around the best fit", _FRAME_COLOUR)
-    figure.text(_LEFT_IN / _WIDTH_IN, 0.932, _summary(fit), va="top", size=10)
+    figure.text(_LEFT_IN / _WIDTH_IN, 0.934, _summary(fit), va="top", size=10)
     figure.text(_LEFT_IN / _WIDTH_IN, 0.012, _cautions(fit, pole), size=FONT_PT, color=ALARM_COLOUR)
     _legend(figure, pole, marks)
     return figure
@@ -101,9 +101,8 @@ def _cautions(fit: ModelResult, pole: PoleResult) -> str:
     if (level := pole.raster.approximate_above_delta_chi2) is not None:
         cautions.append(f"The contours are approximate above Δχ² = {math.floor(level)}.")
     if pole.raster.exact:
-        cautions.append(
-            f"{'Zoom and regions' if _exact_will_do(pole) else 'Map'} by the fast method, not by exact refits."
-        )
+        parts = "Zoom and regions" if _exact_will_do(pole) else "Map"
+        cautions.append(f"{parts} by the fast method, not by exact refits.")
     return "  ".join(cautions)
 
 
@@ -120,7 +119,7 @@ def _legend(figure: Figure, pole: PoleResult, marks: list[Line2D]) -> None:
     regions.append(Patch(color="black", label="Fitted C₀ < 0"))
     for handles, left in ((contour_handles(), 0.065), (regions, 0.27), (marks, 0.555)):
         legend = figure.legend(
-            handles=handles, loc="upper left", bbox_to_anchor=(left, 0.165), frameon=False, fontsize=FONT_PT
+            handles=handles, loc="upper left", bbox_to_anchor=(left, 0.182), frameon=False, fontsize=FONT_PT
         )
         for text in legend.get_texts():
             text.set(parse_math=False, text=re.sub(r"-(?=\d)", "−", text.get_text()))

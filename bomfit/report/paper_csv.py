@@ -46,6 +46,7 @@ def _fields(row: Row) -> dict[str, Any]:
         "trials": test and test.trials,
         "p_chi2_distribution": test and chi2_distribution_p(test.delta_chi2, row.model, test.null_model),
         "paper_p_chi2_distribution": published_p(paper),
+        "warnings": row.warnings,
         "notes": " ".join(row.notes),
     }
 

@@ -35,6 +35,7 @@ class Row:
     model: str = ""
     fits_data: bool | None = None
     observations: int | None = None
+    warnings: int | None = None
     parameters: Parameters = field(default_factory=dict)
     chi2: float | None = None
     marsden_chi2: float | None = None
@@ -44,7 +45,7 @@ class Row:
 
     @property
     def label(self) -> str:
-        return f"{self.data}, STALE" if self.stale else self.data
+        return f"{self.data} (STALE)" if self.stale else self.data
 
     @property
     def differences(self) -> dict[str, float]:
@@ -65,7 +66,9 @@ def tally(rows: list[Row]) -> str:
     reproduced = sum(row.verdict == "reproduced" for row in rows)
     published = sum(bool(row.paper and row.paper.parameters) for row in rows)
     score = f"Reproduced on real data: {reproduced} of the paper's {published} rows."
-    return f"{len(rows)} objects: {counts}. {score}"
+    warned = sum(bool(row.warnings) for row in rows)
+    caution = f" Results with warnings, which report.html gives: {warned}." if warned else ""
+    return f"{len(rows)} objects: {counts}. {score}{caution}"
 
 
 def _rank(row: Row) -> tuple[bool, float, float]:
@@ -91,7 +94,7 @@ def _row(key: str, finding: Finding, entry: Entry | None) -> Row:
 def _with_fit(row: Row, result: Result) -> Row:
     row = replace(row, model=row.model or _chosen_model(result), observations=result.observations.used)
     marsden, fit = fit_of(result, MARSDEN), fit_of(result, row.model)
-    row = replace(row, marsden_chi2=marsden.chi2 if marsden else None)
+    row = replace(row, marsden_chi2=marsden.chi2 if marsden else None, warnings=len(result.warnings))
     if not fit or not fit.converged:
         return row
     return replace(

@@ -102,14 +102,19 @@ def _scale(axes: Axes, used: Floats, label: str) -> None:
 def _points(axes: Axes, positions: Floats, values: Floats, group: str, crowded: bool) -> None:
     """Those off the scale become arrowheads on its edge."""
     reach = axes.get_ylim()[1]
-    style = _STYLES[group] | {"linestyle": "none", "markersize": 3.5, "alpha": 0.8, "rasterized": crowded}
+    style: dict[str, Any] = _STYLES[group] | {
+        "linestyle": "none",
+        "markersize": 3.5,
+        "alpha": 0.8,
+        "rasterized": crowded,
+    }
     if crowded:
         style |= {"markersize": 1.6, "alpha": 0.5} if group == "Used" else {"markersize": 2.5}
-    arrows: dict[str, Any] = {"markersize": 4, "clip_on": False}
-    places = [(np.abs(values) <= reach, {}), (values > reach, arrows | {"marker": "^"})]
-    for chosen, changes in [*places, (values < -reach, arrows | {"marker": "v"})]:
+    up: dict[str, Any] = style | {"marker": "^", "markersize": 4, "clip_on": False}
+    down: dict[str, Any] = up | {"marker": "v"}
+    for chosen, look in ((np.abs(values) <= reach, style), (values > reach, up), (values < -reach, down)):
         if chosen.any():
-            axes.plot(positions[chosen], values[chosen].clip(-reach, reach), label=group, **style | changes)
+            axes.plot(positions[chosen], values[chosen].clip(-reach, reach), label=group, **look)
 
 
 def _describe(axes: Axes, name: str, model: ModelResult) -> None:

@@ -27,7 +27,11 @@ class Sheet(NamedTuple):
     legend: str = ""
 
     def notes(self) -> Iterator[str]:
-        return (f"{group.lines[0][0]}: {' '.join(group.notes)}" for group in self.groups if group.notes)
+        """Objects with the same note share it."""
+        names: dict[str, list[str]] = {}
+        for group in self.groups:
+            names.setdefault(" ".join(group.notes), []).append(group.lines[0][0])
+        return (f"{', '.join(objects)}: {note}" for note, objects in names.items() if note)
 
 
 def sheet_text(sheet: Sheet) -> str:

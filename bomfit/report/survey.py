@@ -69,7 +69,7 @@ def _unfinished(record: ObjectRecord | None) -> tuple[Data, str]:
     if record is None or record.is_current:
         return "missing", ""
     data, words = _UNFINISHED[record.status]
-    return data, f"{words}: {record.message}" if record.message else f"{words}."
+    return data, f"{words}. {record.message}".strip()
 
 
 def _key(name: str) -> str:
