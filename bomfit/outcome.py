@@ -28,7 +28,7 @@ class View(NamedTuple):
 
     raster: Raster
     credibility: Floats
-    """The lowest anywhere in each node's pixel, so that a valley narrower than a pixel still shows."""
+    """At each node; where a valley narrower than a pixel would not show, the lowest in the pixel."""
 
 
 class PoleMap(NamedTuple):

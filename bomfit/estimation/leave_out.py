@@ -38,6 +38,9 @@ def omissions(problem: Problem, fit: Fit, null: Model) -> list[Omission]:
         return []
     remaining = [system.pole_problem(fit.model) for system in systems]
     jets = _best_jets(remaining, fit)
+    for index, (kind, _, _) in enumerate(groups):
+        if kind == "apparition":  # its loss moves the valleys, so it needs a survey of its own
+            jets[index] = remaining[index].best_jet()
     return [
         Omission(*group, jet, _delta_chi2(system, poles, jet, null))
         for group, system, poles, jet in zip(groups, systems, remaining, jets, strict=True)

@@ -1,6 +1,7 @@
 """The two patches of sky that a map shows: all of it, and the neighbourhood of the best pole."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from bomfit.arrays import Floats
 from bomfit.estimation.posterior import Posterior
@@ -29,6 +30,7 @@ def _view(sky: Sky, posterior: Posterior, ra_deg: Floats, dec_deg: Floats) -> Vi
     shape = (len(ra_deg), len(dec_deg))
     fits = sky.surface.at(grid_poles(ra_deg, dec_deg))
     credibility = posterior.credibility(fits).reshape(shape)
+    lowest = credibility.copy()
     poles, levels = posterior.cells_within(0.999)
     ra_step, dec_step = ra_deg[1] - ra_deg[0], dec_deg[1] - dec_deg[0]
     for ends in (poles, -poles):
@@ -36,5 +38,8 @@ def _view(sky: Sky, posterior: Posterior, ra_deg: Floats, dec_deg: Floats) -> Vi
         column = ((ra - ra_deg[0] + ra_step / 2) % 360 // ra_step).astype(int)
         row = np.rint((dec - dec_deg[0]) / dec_step).astype(int)
         inside = (column < shape[0]) & (row >= 0) & (row < shape[1])
-        np.minimum.at(credibility, (column[inside], row[inside]), levels[inside])
+        np.minimum.at(lowest, (column[inside], row[inside]), levels[inside])
+    # Where the nodes around it already reach that low, the valley is resolved and its contours stay smooth.
+    around = sliding_window_view(np.pad(credibility, 1, mode="edge"), (3, 3)).min(axis=(2, 3))
+    credibility = np.where(lowest < around, lowest, credibility)
     return View(Raster(ra_deg, dec_deg, fits.chi2.reshape(shape), fits.c0.reshape(shape)), credibility)

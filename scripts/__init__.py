@@ -1,0 +1,1 @@
+"""Developers' programs: the benchmark and the validation run."""

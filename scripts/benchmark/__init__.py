@@ -1,0 +1,1 @@
+"""`make bench`: speed and memory, beside a peer and the floor that ASSIST sets."""
