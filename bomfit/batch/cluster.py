@@ -71,10 +71,8 @@ class DaskWorkers(Workers):
 
 
 def _connect(address: str) -> distributed.Client:
-    for name in (
-        "distributed",
-        "distributed.client",
-    ):  # they log a traceback for each failure that we explain
+    # They would log a traceback for each failure that we explain.
+    for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)

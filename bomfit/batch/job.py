@@ -5,6 +5,7 @@ import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 from bomfit.batch.failure import Failure
@@ -47,9 +48,10 @@ def software(integration: Integration) -> dict[str, str]:
     """All that a worker takes from its own machine: code, libraries and ephemerides."""
     found = dict(versions())
     if integration.planets_file or integration.asteroids_file:
-        for path in load_ephemeris(integration.planets_file, integration.asteroids_file).files:
-            with path.open("rb") as file:
-                found[path.name] = hashlib.file_digest(file, "sha256").hexdigest()[:16]
+        load_ephemeris(integration.planets_file, integration.asteroids_file)  # explains a file it cannot use
+    for name in filter(None, (integration.planets_file, integration.asteroids_file)):
+        with Path(name).open("rb") as file:
+            found[Path(name).name] = hashlib.file_digest(file, "sha256").hexdigest()[:16]
     return found
 
 

@@ -37,6 +37,7 @@ def run_batch(request: Request, workers: Workers, say: Callable[[str], None]) ->
     """`request.out` must be claimed. Raises only what stops every object, such as the loss of a cluster."""
     ledger = Ledger(request.out, str(request.config.path), request.config.objects, say)
     ledger.save()
+    store.drop_report(request.out)
     try:
         _Run(request, workers, Supply(request.data, request.offline, say), ledger).all_objects()
     finally:

@@ -15,10 +15,10 @@ from bomfit.batch_record import BATCH_FILE
 from bomfit.designations import folder_name
 from bomfit.errors import InputError
 from bomfit.pipeline.versions import versions
+from bomfit.report.html import REPORT_FILE
 from bomfit.results import RESULT_FILE, Result, read_result
 from bomfit.settings import Settings
 
-REPORT_FILE = "report.html"
 STALE_FOLDER = "_stale"  # no designation begins with an underscore
 
 _DEBRIS = re.compile(r"\.(?P<name>.+)\.(?P<role>draft|previous)-[0-9a-f]{8}")  # as files.py names it
@@ -41,7 +41,7 @@ def claimed(out: Path, names: Iterable[str]) -> Iterator[None]:
 
 
 def stored_result(folder: Path) -> Result | None:
-    with suppress(InputError):
+    with suppress(InputError, UnicodeError):  # the latter for a name that the locale cannot spell
         return read_result(folder / RESULT_FILE)
     return None
 
@@ -70,6 +70,12 @@ def set_aside(folder: Path) -> Path:
     attic.mkdir(exist_ok=True)
     places = (attic / (f"{folder.name}.{n}" if n > 1 else folder.name) for n in itertools.count(1))
     return folder.rename(next(place for place in places if not os.path.lexists(place)))
+
+
+def drop_report(out: Path) -> None:
+    """It would outlive an interrupted batch, and show results that have since been replaced."""
+    with suppress(OSError):
+        (out / REPORT_FILE).unlink()
 
 
 def _lock(handle: int, out: Path) -> None:

@@ -46,6 +46,7 @@ def batch(
     from bomfit.batch.store import claimed
     from bomfit.batch.summary import summarise
     from bomfit.config import load_batch
+    from bomfit.report.html import write_report
     from bomfit.services.data_folder import default_data_folder
 
     if workers and scheduler is not None:
@@ -57,6 +58,7 @@ def batch(
         with _workers(workers, scheduler, len(chosen.objects)) as pool:
             ledger = run_batch(request, pool, options.say)
         click.echo(summarise(ledger.fates))
+        click.echo(f"The report is {write_report(out)}")
     sys.exit(ledger.exit_status)
 
 

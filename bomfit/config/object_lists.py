@@ -75,6 +75,6 @@ def _designation(cells: list[str], column: int | None) -> str:
     filled = [cell for cell in (cells if column is None else cells[column : column + 1]) if cell]
     if len(filled) > 1:
         raise InputError(
-            "this line has several columns. Give one designation to a line, or head their column `designation`."
+            "there are several columns. Give one designation to a line, or head theirs `designation`."
         )
     return "".join(filled)

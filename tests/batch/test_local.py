@@ -50,6 +50,7 @@ def test_the_object_of_a_killed_worker_is_fitted_by_the_next(quick, simulated_da
 
 @pytest.mark.parametrize("how", ["ctrl-c", "kill -9"])
 def test_a_stopped_batch_resumes_to_the_same_results(how, quick, simulated_data, undisturbed, tmp_path):
+    (tmp_path / "report.html").write_text("of an earlier run")
     with start_batch(quick, simulated_data, tmp_path, "--workers", "1") as parent:
         next(line for line in parent.stderr if "fitted" in line)
         children = psutil.Process(parent.pid).children()
@@ -61,6 +62,7 @@ def test_a_stopped_batch_resumes_to_the_same_results(how, quick, simulated_data,
     assert children
     wait_for(lambda: all(map(is_gone, children)))
     assert statuses(tmp_path)[-1] == "pending"
+    assert not (tmp_path / "report.html").exists()
 
     assert batch(quick, simulated_data, tmp_path).exit_code == 0
     assert statuses(tmp_path)[::2] == ["unchanged", "fitted"]
