@@ -92,7 +92,7 @@ def _scale(axes: Axes, used: Floats, label: str) -> None:
         axes.set_yscale("symlog", linthresh=linear)
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
         axes.minorticks_off()
-        axes.text(1, 1.03, f"logarithmic beyond ±{linear:g}", transform=axes.transAxes, ha="right", size=8)
+        axes.text(1, 1.03, f"log beyond ±{linear:g}", transform=axes.transAxes, ha="right", size=8)
         reach = 2 * largest
     axes.set_ylim(-reach, reach)
     axes.set_ylabel(label, size=FONT_PT, labelpad=2)
