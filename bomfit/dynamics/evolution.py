@@ -56,7 +56,9 @@ def evolve(
     bodies = list(Body) if planets else [Body.SUN]
     simulation = _solar_system(ephemeris, bodies, orbit)
     nearest = np.zeros((len(bodies), 3))
-    settings = _Outgassing(tuple(law), tuple(orbit.coefficients), nearest.ctypes.data)
+    settings = _Outgassing(
+        tuple(law), tuple(orbit.coefficients), nearest.ctypes.data, _POLAR_RADII_AU.ctypes.data
+    )
     _add_forces(simulation, settings)
 
     particles = np.empty((simulation.N, 6))
@@ -81,6 +83,7 @@ class _Outgassing(ctypes.Structure):
         ("law", ctypes.c_double * len(ForceLaw._fields)),
         ("coefficients", ctypes.c_double * N_COEFFICIENTS),
         ("approaches", ctypes.c_void_p),
+        ("radii", ctypes.c_void_p),
         ("force", reboundx.Force),
     )
 

@@ -16,6 +16,7 @@ struct outgassing {
     struct force_law law;
     double coefficients[N_COEFFICIENTS];
     struct approach *approaches; /* one for each massive body */
+    const double *radii;
 };
 
 static void note_approach(struct approach *nearest, const struct reb_particle *body,
@@ -39,5 +40,7 @@ void bomfit_reboundx_force(struct reb_simulation *sim, struct rebx_force *force,
     for (int body = 0; body < sim->N_active; body++) {
         note_approach(settings->approaches + body, particles + body, object - 1, sim->t);
         note_approach(settings->approaches + body, particles + body, object, sim->t);
+        /* Past the surface lies a point mass, near which the steps would shrink without end. */
+        if (settings->approaches[body].distance < settings->radii[body]) sim->status = REB_STATUS_USER;
     }
 }
