@@ -40,6 +40,8 @@ class Rule(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     time: Moment = None
     """With one station, a single observation."""
     kind: Literal["optical", "delay", "doppler"] | None = None
+    simulated: bool | None = None
+    """False keeps a rule about the faults of real observations from touching a simulated stand-in."""
     note: str = ""
 
     def __post_init__(self) -> None:
@@ -83,6 +85,8 @@ class Rule(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
             mask &= np.isin(table.station, self.stations)
         if self.kind:
             mask &= table.kind == self.kind
+        if self.simulated is not None:
+            mask &= table.simulated == self.simulated
         if self.action is None:
             mask &= table.is_optical
         if self.time is not None:
@@ -111,7 +115,8 @@ def curate(table: ObservationTable, rules: Sequence[Rule], exposure: Ints) -> Cu
     warnings = []
     for number, rule in enumerate(rules, start=1):
         selected = rule.selects(table, exposure)
-        if not selected.any():
+        meant_for_these_data = rule.simulated is None or rule.simulated in table.simulated
+        if meant_for_these_data and not selected.any():
             warnings.append(
                 f"Rule {number} of the error model matches no observation: check its stations and UTC dates."
             )

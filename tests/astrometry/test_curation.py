@@ -37,6 +37,13 @@ def test_exclude_a_year_then_take_two_stations_back_without_forcing_them():
     assert not (weights.forced.any() or weights.warnings)
 
 
+def test_a_rule_for_real_observations_passes_over_simulated_ones_without_a_warning():
+    rule = 'action = "exclude", stations = ["691"], simulated = false'
+    real, stand_in = (run([at("1998-06-02", station="691", simulated=flag)], rule) for flag in (False, True))
+    assert (real.left_out.tolist(), stand_in.left_out.tolist(), stand_in.warnings) == (["rule 1"], [""], ())
+    assert "matches no observation" in run([at("1998-06-02")], rule).warnings[0]
+
+
 def test_include_forces_but_does_not_revive_a_superseded_record():
     rows = [at("1998-06-02"), at("1998-06-03", superseded=True), at("1998-06-04")]
     weights = run(rows, 'action = "include"', 'action = "exclude", since = 1998-06-04')
