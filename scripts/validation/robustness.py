@@ -31,11 +31,11 @@ def figures() -> Iterator[Figure]:
     yield from _forecast()
 
 
-def leave_out(case: str, dataset: Dataset) -> Iterator[Figure]:
+def leave_out(case: str, dataset: Dataset, every: int = 1) -> Iterator[Figure]:
     problem, reference = settled(dataset, available_cores(), print)
     best = fit_model(problem, _BOM, reference.evaluation)
     chi2_errors, pole_errors = [], []
-    for omission in omissions(problem, best, GRAVITY):
+    for omission in omissions(problem, best, GRAVITY)[::every]:
         null, refit = _refits(problem, best, omission.rows)
         if omission.kind == "apparition":
             quantity = f"{case} without {omission.label}: delta chi2"

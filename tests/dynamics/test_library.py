@@ -1,0 +1,39 @@
+import ctypes
+
+import assist
+import pytest
+
+from bomfit.dynamics import library
+from bomfit.dynamics.ephemeris import Ephemeris, load_ephemeris
+from bomfit.errors import BomfitError, InputError
+
+
+def test_our_declaration_of_assist_matches_its_own():
+    ours = (ctypes.c_size_t * 3).in_dll(library.native(), "bomfit_assist_offsets")
+    names = [name for name, _ in assist.Extras._fields_]
+    wanted = [
+        next(n for n in names if n.lstrip("_") == w) for w in ("ephem_cache", "forces", "gr_eih_sources")
+    ]
+    assert list(ours) == [getattr(assist.Extras, name).offset for name in wanted]
+
+
+@pytest.mark.parametrize(
+    ("symbol", "name"), [("reb_version_str", "REBOUND"), ("assist_version_str", "ASSIST")]
+)
+def test_another_version_is_refused_before_it_is_called(monkeypatch, symbol, name):
+    real = library._text
+    monkeypatch.setattr(
+        library, "_text", lambda where, asked: "9.9" if asked == symbol else real(where, asked)
+    )
+    with pytest.raises(BomfitError, match=f"compiled for {name} .*, but 9.9 is installed. Reinstall"):
+        library.native.__wrapped__()
+
+
+def test_files_that_would_crash_assist_are_refused(tmp_path):
+    planets, asteroids = load_ephemeris().files
+    with planets.open("rb") as file:
+        (tmp_path / "short.bsp").write_bytes(file.read(100_000))
+    (tmp_path / "text.bsp").write_text("<html>Not found</html>")
+    for name, cause in (("short", "cut short"), ("text", "not an SPK"), ("absent", "Cannot read")):
+        with pytest.raises(InputError, match=cause):
+            Ephemeris(tmp_path / f"{name}.bsp", asteroids)

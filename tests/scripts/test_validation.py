@@ -1,0 +1,32 @@
+"""The quick sections of docs/validation.md, on real data."""
+
+import pytest
+
+from scripts.pages import replace_section
+from scripts.validation import calibration, linking, peers, propagation, published, recovery, robustness
+
+KNOWN_MISSES = {published.figures: ["2024 YR4: our sigmas over JPL's"]}
+CHECKS = [
+    *(module.figures for module in (published, peers, propagation, recovery, robustness)),
+    linking.from_observations_alone,
+]
+
+
+@pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.__module__.rpartition(".")[2])
+def test_each_figure_meets_its_target_but_the_documented_miss(shared, check):
+    figures = list(check())
+    assert len(figures) >= 3
+    assert [f.quantity for f in figures if not f.met] == KNOWN_MISSES.get(check, []), figures
+
+
+def test_simulations_on_the_real_geometry_hold_their_truth(shared):
+    assert max(calibration.with_force(seed)[0] for seed in range(3)) < 0.997
+    assert min(calibration.without_force(seed) for seed in range(3)) > 0.003
+
+
+def test_a_section_is_replaced_and_its_neighbours_are_kept(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("# Page\n\n## One?\n\nold\n\n## Two\n\nkept\n")
+    replace_section(page, "One?", r"new \1")
+    replace_section(page, "Three", "added")
+    assert page.read_text() == "# Page\n\n## One?\n\nnew \\1\n\n## Two\n\nkept\n\n## Three\n\nadded\n"
