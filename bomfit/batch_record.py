@@ -22,15 +22,6 @@ class ObjectRecord(msgspec.Struct, frozen=True):
     message: str = ""
     """Why it is missing or failed. It may quote the user's files."""
 
-    @property
-    def is_current(self) -> bool:
-        """If not, any result in the object's folder is from an earlier run.
-
-        That of a `missing` object has the batch's settings and versions, but its data could not be compared.
-        That of a `pending` one may be out of date in any way.
-        """
-        return self.status in ("fitted", "unchanged")
-
 
 class BatchRecord(msgspec.Struct, frozen=True, kw_only=True):
     format: int = FORMAT

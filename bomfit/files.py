@@ -2,7 +2,7 @@
 
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,11 +11,17 @@ from bomfit.errors import InputError
 
 def write_whole(path: Path, content: bytes | str) -> None:
     """Write a file under a hidden name, then rename it into place. Text is written as UTF-8."""
+    write_parts(path, [content])
+
+
+def write_parts(path: Path, parts: Iterable[bytes | str]) -> None:
+    """As `write_whole`, without holding the whole in memory."""
     draft = _hidden_sibling(path, "draft")
     with _explaining_failure(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(content.encode() if isinstance(content, str) else content)
+            with draft.open("wb") as file:
+                file.writelines(part.encode() if isinstance(part, str) else part for part in parts)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

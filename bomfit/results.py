@@ -17,6 +17,9 @@ from bomfit.theory.summary import PoleTheory
 FORMAT = 1
 RESULT_FILE = "result.json"
 
+DETECTED_BELOW = 0.01
+"""A false-alarm probability."""
+
 
 class Estimate(msgspec.Struct, frozen=True):
     value: float

@@ -1,19 +1,16 @@
 """What a worker is given, and what it does with it."""
 
-import hashlib
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from bomfit.batch.failure import Failure
-from bomfit.dynamics.ephemeris import load_ephemeris
 from bomfit.errors import InputError
 from bomfit.pipeline.analysis import analyse
 from bomfit.pipeline.dataset import Dataset
-from bomfit.pipeline.versions import versions
+from bomfit.pipeline.versions import ephemeris_hashes, versions
 from bomfit.report.folder import render
 from bomfit.settings import Integration
 
@@ -43,16 +40,9 @@ def run_job(job: Job) -> Fitted | Failure:
         return Failure.of(error)
 
 
-@cache
 def software(integration: Integration) -> dict[str, str]:
     """All that a worker takes from its own machine: code, libraries and ephemerides."""
-    found = dict(versions())
-    if integration.planets_file or integration.asteroids_file:
-        load_ephemeris(integration.planets_file, integration.asteroids_file)  # explains a file it cannot use
-    for name in filter(None, (integration.planets_file, integration.asteroids_file)):
-        with Path(name).open("rb") as file:
-            found[Path(name).name] = hashlib.file_digest(file, "sha256").hexdigest()[:16]
-    return found
+    return versions() | {Path(file.name).name: file.sha256[:16] for file in ephemeris_hashes(integration)}
 
 
 def require_same(ours: Mapping[str, str], theirs: Mapping[str, str], worker: str) -> None:

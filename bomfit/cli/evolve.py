@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from bomfit.cli import options
-from bomfit.cli.theory_options import Number
+from bomfit.cli.options import Number
 from bomfit.errors import InputError
 
 _LONGEST_YEARS = 10_000

@@ -11,7 +11,7 @@ from bomfit.cli import options
 
 @click.command()
 @click.argument("designation", metavar="OBJECT")
-@click.option("--config", metavar="FILE", type=options.FILE, help="A TOML config, or a result.json to rerun.")
+@click.option("--config", metavar="FILE", type=Path, help="A TOML config, or a result to rerun.")
 @options.data
 @click.option(
     "--astrometry",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bomfit.cli import theory_options as given
+from bomfit.cli.options import Number
 from bomfit.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def theory() -> None:
 @click.option("--heat-capacity", type=given.POSITIVE, default=2000.0, show_default=True, help="J/kg/K.")
 @click.option("--density", type=given.POSITIVE, default=500.0, show_default=True, help="kg/m^3.")
 @click.option("--conductivity", type=given.POSITIVE, default=0.01, show_default=True, help="W/m/K.")
-@click.option("--emissivity", type=given.Number(1e-6, 1), default=1.0, show_default=True)
+@click.option("--emissivity", type=Number(1e-6, 1), default=1.0, show_default=True)
 @given.printed_option
 def rotation(period: float, distance: float, printed: bool, **material: float) -> None:
     """Is the spin fast enough to even out day and night?"""
@@ -75,7 +76,7 @@ def insolation(declination: float, printed: bool) -> None:
 @click.option("--acceleration", type=given.ACCELERATION, required=True, help="au/d^2.")
 @click.option("--size", type=given.POSITIVE, required=True, help="Of the body, metres.")
 @click.option("--period", type=given.POSITIVE, required=True, help="Rotation period, hours.")
-@click.option("--lever-arm", type=given.Number(0, 1), default=0.006, show_default=True)
+@click.option("--lever-arm", type=Number(0, 1), default=0.006, show_default=True)
 def obliquity_drift(acceleration: float, size: float, period: float, lever_arm: float) -> None:
     """How fast off-centre jets could tip the axis."""
     from bomfit.theory.rotation import obliquity_drift_rad_yr

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from bomfit.cli.options import Number
 from bomfit.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,18 +17,6 @@ if TYPE_CHECKING:
     from bomfit.theory.pole import Seasons
 
 Options = dict[str, Any]
-
-
-class Number(click.FloatRange):
-    """A range that also refuses NaN, which passes every comparison that click makes."""
-
-    name = "number"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        number = super().convert(value, param, ctx)
-        if math.isnan(number):
-            self.fail(f"{value!r} is not a number.", param, ctx)
-        return number
 
 
 class _Law(click.ParamType):

@@ -17,7 +17,7 @@ from bomfit.designations import normalise
 from bomfit.errors import InputError
 from bomfit.measurement.observers import observer_warnings, unplaced
 from bomfit.orbit import StartingOrbit
-from bomfit.pipeline.versions import versions
+from bomfit.pipeline.versions import ephemeris_hashes, versions
 from bomfit.results import InputHash, Reference
 from bomfit.services.bias_table import cached_bias_table
 from bomfit.services.data_folder import Inputs, read_files
@@ -147,5 +147,6 @@ def _hashes(inputs: Inputs, settings: Settings, bias_table: BiasTable | None) ->
         "weights": read_files(own_weights, None).astrometry,
     }
     yield from (InputHash(role, file.name, file.sha256) for role, files in roles.items() for file in files)
+    yield from ephemeris_hashes(settings.integration)
     if bias_table:
         yield InputHash("debiasing", str(bias_table.path), bias_table.sha256)

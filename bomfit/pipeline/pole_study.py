@@ -21,6 +21,7 @@ from bomfit.frames import angle_between_axes_deg, axis_ra_dec_deg, direction
 from bomfit.outcome import PoleMap, Raster
 from bomfit.pipeline.views import sky_view, zoom_view
 from bomfit.results import (
+    DETECTED_BELOW,
     C0Interval,
     Estimate,
     GivenPole,
@@ -39,8 +40,8 @@ Advance = Callable[[str, int, int], None]
 REGION_PROBABILITIES = (0.683, 0.95, 0.997)
 _C0_QUANTILES = (0.025, 0.1587, 0.5, 0.8413, 0.975)
 
-# With a gap between the two, a marginal detection is not said to rest on every one of its nights.
-_DETECTED_BELOW, _LOST_ABOVE = 0.01, 0.05
+# Well above DETECTED_BELOW, so that a marginal detection is not said to rest on every one of its nights.
+_LOST_ABOVE = 0.05
 
 
 class PoleStudy(NamedTuple):
@@ -148,7 +149,7 @@ def _robustness(omitted: list[Omitted], significance: Significance) -> Robustnes
     weakest: dict[str, Omitted] = {}
     for omission in worst_first:
         weakest.setdefault(omission.kind, omission)
-    detected = significance.false_alarm_probability < _DETECTED_BELOW
+    detected = significance.false_alarm_probability < DETECTED_BELOW
     rests_on = [o for o in worst_first if detected and o.false_alarm_probability > _LOST_ABOVE]
     return Robustness(weakest=list(weakest.values()), rests_on=rests_on)
 

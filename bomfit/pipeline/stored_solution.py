@@ -3,13 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from bomfit.constants import JD_J2000
-from bomfit.dynamics.forces import Model, coefficients_of
+from bomfit.dynamics.forces import Model
 from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.errors import InputError
-from bomfit.pipeline.set_up import propagator_of
+from bomfit.pipeline.set_up import fitted_orbit, propagator_of
 from bomfit.results import Result, read_result
 
 
@@ -37,13 +35,7 @@ def read_solution(path: Path, model: str) -> StoredSolution:
             f"{wanted.name} failed in {path}: {fit.failure!r}. Give --model one that converged: {converged}."
         )
     parameters = {key: estimate.value for key, estimate in fit.parameters.items()}
-    state, elements = fit.state, fit.elements
-    has_parameters = set(parameters) == set(wanted.parameter_names)
-    if not (state and len(state.barycentric_icrf_au_day) == 6 and elements and has_parameters):
-        raise InputError(f"{path} lacks the orbit or the parameters of {wanted.name}. Fit the object again.")
-    fitted = Orbit(
-        state.epoch_jd_tdb - JD_J2000, np.array(state.barycentric_icrf_au_day), coefficients_of(parameters)
-    )
+    assert fit.elements, "a model that converged has them"
     propagator = propagator_of(result.settings)
-    orbit = propagator.move_epoch(fitted, elements.epoch_jd_tdb - JD_J2000)
+    orbit = propagator.move_epoch(fitted_orbit(fit), fit.elements.epoch_jd_tdb - JD_J2000)
     return StoredSolution(result, name, parameters, orbit, propagator)

@@ -8,7 +8,10 @@ from importlib import import_module
 from pathlib import Path
 
 import bomfit
+from bomfit.dynamics.ephemeris import load_ephemeris
 from bomfit.dynamics.library import library_versions
+from bomfit.results import InputHash
+from bomfit.settings import Integration
 
 _DISTRIBUTIONS = {
     "numpy": "numpy",
@@ -25,6 +28,17 @@ _SOURCE_SUFFIXES = (".py", ".c", ".h", ".csv")
 def versions() -> dict[str, str]:
     of_modules = {name: _version(module, name) for module, name in _DISTRIBUTIONS.items()}
     return {"bomfit": bomfit.__version__, "bomfit_source": _source_hash(), **library_versions(), **of_modules}
+
+
+@cache
+def ephemeris_hashes(integration: Integration) -> list[InputHash]:
+    """Of the files that a config names in place of the installed ones. Raises InputError."""
+    hashes = []
+    for name in filter(None, (integration.planets_file, integration.asteroids_file)):
+        load_ephemeris(integration.planets_file, integration.asteroids_file)  # explains a file it cannot use
+        with Path(name).open("rb") as file:
+            hashes.append(InputHash("ephemeris", name, hashlib.file_digest(file, "sha256").hexdigest()))
+    return hashes
 
 
 def _version(module: str, distribution: str) -> str:

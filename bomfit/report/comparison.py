@@ -8,9 +8,6 @@ from bomfit.results import Estimate, ModelResult, Reference, Result, Significanc
 
 Parameters = Mapping[str, Estimate]
 
-DETECTED_BELOW = 0.01
-"""A false-alarm probability."""
-
 
 def nearer_end(parameters: Parameters, reference: Parameters) -> dict[str, Estimate]:
     """With the pole given by the end of its axis that is nearer the reference's, and RA within 180 of it."""

@@ -2,12 +2,11 @@
 
 import base64
 import struct
-import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from bomfit import __version__
-from bomfit.errors import InputError
+from bomfit.files import write_parts
 from bomfit.report.html_parts import ROWS_PER_PART, flagged, items, result_html, sheet_html, text, url_part
 from bomfit.report.paper_sheets import sheets_of
 from bomfit.report.paper_table import Row, table_rows, tally
@@ -32,7 +31,7 @@ def write_report(folder: Path) -> Path:
 def write_report_of(survey: Survey, rows: list[Row]) -> Path:
     """For a caller that has the rows already."""
     path = survey.folder / REPORT_FILE
-    _write_in_parts(path, _page(survey, rows))
+    write_parts(path, _page(survey, rows))
     return path
 
 
@@ -109,17 +108,3 @@ class _Gallery:
             f'<div class="scroll"><img alt="{text(description)}" width="{width}" height="{height}" '
             f'src="data:image/png;base64,{base64.b64encode(content).decode()}"></div>'
         )
-
-
-def _write_in_parts(path: Path, parts: Iterable[str]) -> None:
-    """As `files.write_whole`, without holding the whole in memory."""
-    draft = path.with_name(f".{path.name}.draft-{uuid.uuid4().hex[:8]}")
-    try:
-        try:
-            with draft.open("w", encoding="utf-8") as file:
-                file.writelines(parts)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error

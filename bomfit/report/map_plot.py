@@ -12,12 +12,12 @@ from matplotlib.patches import Patch, Rectangle
 
 from bomfit.errors import InputError
 from bomfit.outcome import Outcome, Raster, View
-from bomfit.report.comparison import DETECTED_BELOW, false_alarm
+from bomfit.report.comparison import false_alarm
 from bomfit.report.map_contours import contour_handles, draw_contours
 from bomfit.report.map_marks import marks_of
 from bomfit.report.plot_parts import ALARM_COLOUR, FONT_PT, caption, panel, stamp, titled_figure
 from bomfit.report.text import scientific
-from bomfit.results import ModelResult, PoleResult
+from bomfit.results import DETECTED_BELOW, ModelResult, PoleResult
 
 _REGION_COLOURS = ("#63a9dc", "#a6d0ec", "#dcedf8")
 _OUTLINE_COLOUR, _FRAME_COLOUR = "#2f7fc1", "#1d8444"

@@ -1,10 +1,10 @@
 """The rows of the paper's table, laid out: its fits, its test of 2003 RM, and any other objects."""
 
-from bomfit.report.comparison import DETECTED_BELOW, Parameters, chi2_distribution_p, false_alarm, published_p
+from bomfit.report.comparison import Parameters, chi2_distribution_p, false_alarm, published_p
 from bomfit.report.paper_table import MARSDEN, Row
 from bomfit.report.sheet import Group, Sheet
 from bomfit.report.text import plus_minus
-from bomfit.results import Estimate, Significance
+from bomfit.results import DETECTED_BELOW, Estimate, Significance
 
 _UNIT_AU_DAY2 = 1e-10
 _UNITS = "Accelerations are in 1e-10 au/d², and poles in ICRF degrees."

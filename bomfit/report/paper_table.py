@@ -10,7 +10,6 @@ from bomfit.config import Config, load_config
 from bomfit.designations import folder_name
 from bomfit.dynamics.forces import BOM
 from bomfit.report.comparison import (
-    DETECTED_BELOW,
     Parameters,
     differences_in_sigmas,
     fit_of,
@@ -18,7 +17,7 @@ from bomfit.report.comparison import (
     same_terms,
 )
 from bomfit.report.survey import Data, Finding, Survey
-from bomfit.results import Reference, Result, Significance
+from bomfit.results import DETECTED_BELOW, Reference, Result, Significance
 
 MARSDEN = "A1+A2+A3"
 

@@ -16,6 +16,7 @@ _UNFINISHED: dict[str, tuple[Data, str]] = {
     "failed": ("failed", "The last batch failed on it"),
     "pending": ("pending", "The last batch has not reached it"),
 }
+_KEPT = "From an earlier run with the same settings: the last batch found no data to check it against."
 
 
 class Finding(NamedTuple):
@@ -23,11 +24,8 @@ class Finding(NamedTuple):
     data: Data
     result: Result | None = None
     cause: str = ""
-    """Why there is no result, or why the one that is there is stale."""
-
-    @property
-    def stale(self) -> bool:
-        return bool(self.result and self.cause)
+    """Why there is no result, or why the one that is there is not from the last batch."""
+    stale: bool = False
 
 
 class Survey:
@@ -59,14 +57,16 @@ class Survey:
             result = read_result(path)
         except InputError as error:
             return Finding(name, "unreadable", cause=str(error))
-        cause = cause and f"STALE: this result is from another run. {cause}"
+        # A batch that finds no data for an object keeps its result only if settings and versions match.
+        stale = data in ("failed", "pending")
+        cause = cause and (f"STALE: this result is from another run. {cause}" if stale else _KEPT)
         # A copy that the user keeps under another name must not pass for the object's own result.
         name = result.object if _key(result.object) == key else f"{result.object} (in {key})"
-        return Finding(name, "SIMULATED" if result.simulated else "real", result, cause)
+        return Finding(name, "SIMULATED" if result.simulated else "real", result, cause, stale)
 
 
 def _unfinished(record: ObjectRecord | None) -> tuple[Data, str]:
-    if record is None or record.is_current:
+    if record is None or record.status not in _UNFINISHED:
         return "missing", ""
     data, words = _UNFINISHED[record.status]
     return data, f"{words}. {record.message}".strip()

@@ -3,7 +3,8 @@
 import textwrap
 from collections.abc import Iterator, Mapping
 
-from bomfit.dynamics.forces import BOM_PARAMETERS, Model
+from bomfit.dynamics.forces import BOM_PARAMETERS
+from bomfit.report.comparison import false_alarm, same_terms
 from bomfit.report.text import columns, plus_minus, printable, scientific
 from bomfit.results import Estimate, ModelResult, Omitted, PoleResult, Reference, Result
 
@@ -49,16 +50,12 @@ def _model_table(result: Result) -> str:
     rows = [("Model", "chi2", 'rms"', "Parameters (au/d^2, ICRF degrees)")]
     for name, model in result.models.items():
         rows += [_model_row(name, model), *_reference_rows(label, reference, name)]
-    if result.truth and not any(_same_terms(name, result.truth.model) for name in result.models):
+    if result.truth and not any(same_terms(name, result.truth.model) for name in result.models):
         rows.append((f"truth ({result.truth.model})", "", "", _parameters(result.truth.parameters)))
     table = columns(rows, left=(0, 3))
     if reference and any(name in reference.chi2 for name in result.models):
         table += f"\npaper: {reference.source}, on JPL's data and weights: only differences of chi2 compare."
     return table
-
-
-def _same_terms(a: str, b: str) -> bool:
-    return Model.parse(a) == Model.parse(b)
 
 
 def _model_row(name: str, model: ModelResult) -> tuple[str, str, str, str]:
@@ -73,7 +70,7 @@ def _reference_rows(
 ) -> Iterator[tuple[str, str, str, str]]:
     if reference is None:
         return
-    its_own = _same_terms(model, reference.model)
+    its_own = same_terms(model, reference.model)
     text = _parameters(reference.parameters) if its_own else ""
     if its_own and reference.delta_chi2 is not None:
         text += f"delta chi2 {reference.delta_chi2:g} against {reference.null_model}"
@@ -119,8 +116,7 @@ def _interval(pole: PoleResult) -> str:
 
 def _significance(pole: PoleResult) -> str:
     test = pole.significance
-    at_floor = test.false_alarm_probability < 1.5 / (test.trials + 1)
-    chance = f"{'< ' * at_floor}{test.false_alarm_probability:.2g}"
+    chance = false_alarm(test)
     return f"delta chi2 {test.delta_chi2:.1f} against {test.null_model}; false-alarm probability {chance}"
 
 

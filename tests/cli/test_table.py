@@ -162,7 +162,7 @@ def test_other_objects_follow_with_the_most_significant_first(tmp_path, made):
     assert (table["2020 AA"]["C0"], table["2020 AA"]["paper_C0"]) == ("9e-11", "")
 
 
-@pytest.mark.parametrize("status", ["missing", "failed", "pending"])
+@pytest.mark.parametrize("status", ["failed", "pending"])
 def test_an_unfinished_object_gives_its_cause_and_an_old_result_is_stale(tmp_path, made, status):
     record(store(tmp_path, made()), ("2010 RF12", status, "One cause."), ("2020 AA", status, "Another."))
     table = rows(tmp_path)
@@ -172,6 +172,17 @@ def test_an_unfinished_object_gives_its_cause_and_an_old_result_is_stale(tmp_pat
     assert "Another." in words(tmp_path)
     record(tmp_path, ("2010 RF12", "unchanged"))
     assert rows(tmp_path)["2010 RF12"]["verdict"] == "reproduced"
+
+
+def test_a_result_that_a_batch_kept_for_want_of_data_counts_and_says_so(tmp_path, made):
+    record(store(tmp_path, made()), ("2010 RF12", "missing", "No data."), ("2020 AA", "missing", "None."))
+    table = rows(tmp_path)
+    assert (table["2010 RF12"]["data"], table["2010 RF12"]["verdict"]) == ("real", "reproduced")
+    assert "earlier run with the same settings" in table["2010 RF12"]["notes"]
+    assert (table["2020 AA"]["data"], table["2020 AA"]["notes"]) == (
+        "missing",
+        "The last batch found no data. None.",
+    )
 
 
 def test_unreadable_results_are_reported_and_drafts_and_copies_do_not_count(tmp_path, made):
