@@ -24,6 +24,9 @@ NOTES_BY_MODE = {
 MODE_BY_NOTE = {note: mode for mode, notes in NOTES_BY_MODE.items() for note in notes}
 OCCULTATION_STATIONS = ("244", "275")
 
+SIMULATED_REFERENCE = "SIMUL"
+"""Ours, in columns 73-77, so that a record stays marked when it is copied out of its file."""
+
 
 def mode_of_note(note: str, station: str) -> str:
     """Occultations that come with an observer's position are written as spacecraft records."""

@@ -42,6 +42,7 @@ def _optical(first: str, second: str, source: str, line: int) -> Observation:
         source=source,
         line=line,
         designation=designations.from_columns(first[:12]),
+        simulated=first[72:77] == mpc_codes.SIMULATED_REFERENCE,
         superseded=first[14] in "Xx",
         day_mjd=day_mjd,
         seconds_utc=seconds_utc,

@@ -34,9 +34,10 @@ def _record(row: Observation) -> str:
     ra = _sexagesimal(round(row.ra_deg * 240_000) % 86_400_000, decimals=3)
     dec = ("-" if row.dec_deg < 0 else "+") + _sexagesimal(round(abs(row.dec_deg) * 360_000), decimals=2)
     magnitude = "" if math.isnan(row.magnitude) else f"{row.magnitude:.2f}"
+    reference = mpc_codes.SIMULATED_REFERENCE if row.simulated else ""
     return (
         f"{designations.to_columns(row.designation)} {row.program:1}{note}{_date(row)}{ra}{dec}"
-        f"{'':9}{magnitude:>5.5}{row.band:1.1}{row.catalogue:1}{'':5}{row.station}"
+        f"{'':9}{magnitude:>5.5}{row.band:1.1}{row.catalogue:1}{reference:5}{row.station}"
     )
 
 
