@@ -40,9 +40,10 @@ def test_an_observation_is_as_surprising_as_a_refit_without_it_says(fitted):
         assert surprise(without, model, fit.evaluation)[row] == pytest.approx(gain, abs=1e-3)
 
 
-def test_an_apparition_of_another_object_is_named_and_not_discarded(dataset):
-    first = np.flatnonzero(dataset.table.day_mjd < 52_000)
-    spoiled = moved(dataset, first[::2], 20_000, designation="2022 XX")
+def test_an_apparition_of_another_object_is_named_and_not_discarded(simulated_data):
+    dataset = dataset_in(simulated_data, "2010 RF12", since="2009-01-01")
+    last = np.flatnonzero(dataset.table.day_mjd > 55_300)
+    spoiled = moved(moved(dataset, last, 0, designation="2022 XX"), last[::2], 20_000)
     with pytest.raises(FitError, match=r"links these with the other observations: .*2022 XX"):
         settled(replace(spoiled, start=built_in_orbit("2010 RF12")), 1, print)
 
