@@ -1,5 +1,6 @@
 """All that a fit of one object gives: the result, and the arrays behind its tables and plots."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,9 +34,8 @@ class View(NamedTuple):
 
 class PoleMap(NamedTuple):
     raster: Raster
-    sky: View
-    """The whole sky at one degree, whatever the raster's step."""
-    zoom: View
+    views: Callable[[], tuple[View, View]]
+    """The whole sky at one degree, whatever the raster's step, and a zoom. Only a plot needs them."""
     omissions: list[Omitted]
 
 

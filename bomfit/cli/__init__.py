@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` answers at once."""
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -40,3 +42,6 @@ def main() -> None:
     """Fit the orbits of dark comets and map their spin poles."""
     # Our matrices have at most 14 columns, where BLAS threads only get in the way of our own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Start-up makes many objects and no garbage, and at exit there is no point in looking for any.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)

@@ -83,12 +83,17 @@ GENERAL = Model("general", (*_MATRIX_TERMS, "A2", "A3"))
 
 
 def symmetric_product(a: Floats, b: Floats) -> Floats:
-    """The six entries of (a b^T + b a^T) / 2, shape (..., 6). For a = b = s, the M of a unit C0."""
+    """The six entries of (a b^T + b a^T) / 2, shape (..., 6)."""
     return (a[..., _ROWS] * b[..., _COLUMNS] + a[..., _COLUMNS] * b[..., _ROWS]) / 2
 
 
+def symmetric_square(s: Floats) -> Floats:
+    """The six entries of s s^T: for a pole, the M of a unit C0."""
+    return (s.T[_ROWS] * s.T[_COLUMNS]).T  # each entry lies contiguous, which is fast for a sky of poles
+
+
 def quadratic_form(weights: Floats) -> Floats:
-    """The symmetric Q, shape (..., 3, 3), with s^T Q s = weights . symmetric_product(s, s)."""
+    """The symmetric Q, shape (..., 3, 3), with s^T Q s = weights . symmetric_square(s)."""
     form = np.zeros((*weights.shape[:-1], 3, 3))
     form[..., _ROWS, _COLUMNS] = weights / 2
     return form + form.swapaxes(-1, -2)
@@ -96,7 +101,7 @@ def quadratic_form(weights: Floats) -> Floats:
 
 def pole_coefficients(pole: Floats) -> Floats:
     """The eight coefficients of a unit C0 about an ICRF unit vector."""
-    return np.append(symmetric_product(pole, pole), [0, 0])
+    return np.append(symmetric_square(pole), [0, 0])
 
 
 def coefficients_of(parameters: Mapping[str, float]) -> Floats:

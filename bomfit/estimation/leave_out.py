@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bomfit.arrays import Floats, Ints, dot
-from bomfit.dynamics.forces import Model
+from bomfit.dynamics.forces import Model, symmetric_square
 from bomfit.estimation.apparitions import apparition_numbers, date_range
 from bomfit.estimation.least_squares import Fit
 from bomfit.estimation.linear import LinearSystem, triangular_factor
@@ -77,9 +77,9 @@ def _best_jets(problems: list[PoleProblem], fit: Fit) -> Floats:
     """Each from the best of one survey of the sky, since the best pole may jump to another valley."""
     survey = fit.system.pole_problem(fit.model).survey(strips=30, turn=0.2).poles
     poles = np.vstack([survey, fit.solution.jet / np.linalg.norm(fit.solution.jet)])
-    starts = []
+    entries, starts = symmetric_square(poles), []
     for problem in problems:
-        fits = problem.at(poles)
+        fits = problem.for_entries(entries)
         best = (fits.c0 / fits.sigma_c0).argmax()
         starts.append(np.sqrt(max(fits.c0[best], 0)) * poles[best])
     matrices, targets = np.array([p.matrix for p in problems]), np.array([p.target for p in problems])

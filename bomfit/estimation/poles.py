@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bomfit.arrays import Floats, dot, length, unit
-from bomfit.dynamics.forces import quadratic_form, symmetric_product
+from bomfit.dynamics.forces import quadratic_form, symmetric_product, symmetric_square
 from bomfit.estimation.sphere import Cells, Mesh
 from bomfit.frames import angle_between_axes_deg
 
@@ -36,13 +36,13 @@ class PoleProblem:
         return self.floor + float(self.target @ self.target)
 
     def signals(self, poles: Floats) -> Floats:
-        return symmetric_product(poles, poles) @ self.matrix.T
+        return symmetric_square(poles) @ self.matrix.T
 
     def at(self, poles: Floats) -> PoleFits:
-        return self.for_entries(symmetric_product(poles, poles))
+        return self.for_entries(symmetric_square(poles))
 
     def for_entries(self, entries: Floats) -> PoleFits:
-        signals = entries @ self.matrix.T
+        signals = (self.matrix @ entries.T).T
         sigma = 1 / np.maximum(length(signals), 1e-150)
         significance = signals @ self.target * sigma
         return PoleFits(self.null_chi2 - significance**2, significance * sigma, sigma)
@@ -98,7 +98,7 @@ def _newton_step(matrices: Floats, targets: Floats, jets: Floats) -> tuple[Float
     """The residual is quadratic in the jet, so the Hessian and the bend of the valley are both exact."""
 
     def signals(vectors: Floats) -> Floats:
-        return _apply(matrices, symmetric_product(vectors, vectors))
+        return _apply(matrices, symmetric_square(vectors))
 
     residuals = targets - signals(jets)
     slopes = 2 * symmetric_product(np.eye(3), jets[:, None]) @ matrices.swapaxes(1, 2)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bomfit.arrays import Floats, Ints, Mask
-from bomfit.dynamics.forces import quadratic_form, symmetric_product
+from bomfit.dynamics.forces import quadratic_form, symmetric_square
 
 _MAX_BISECTIONS = 36
 
@@ -46,7 +46,7 @@ class Mesh:
         finished = []
         for remaining in range(_MAX_BISECTIONS, -1, -1):
             ends = self._poles(meridians[strip], np.array([low, high]))
-            split = too_coarse(*symmetric_product(ends, ends) @ self.matrix.T) & (remaining > 0)
+            split = too_coarse(*symmetric_square(ends) @ self.matrix.T) & (remaining > 0)
             finished.append((strip[~split], low[~split], high[~split]))
             if not split.any():
                 break

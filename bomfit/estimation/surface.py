@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bomfit.arrays import Floats, Ints, dot
-from bomfit.dynamics.forces import Model, symmetric_product
-from bomfit.estimation.least_squares import Fit, fit_model
+from bomfit.arrays import Floats, Ints
+from bomfit.dynamics.forces import Model, symmetric_square
+from bomfit.estimation.least_squares import CONVERGED_SIGMAS, Fit, fit_model
 from bomfit.estimation.linear import LinearSystem
 from bomfit.estimation.poles import PoleFits, PoleProblem
 from bomfit.estimation.problem import Problem
@@ -44,21 +44,21 @@ class Surface:
         chunks = (self._nearest(poles[i : i + _CHUNK])[1] for i in range(0, len(poles), _CHUNK))
         return PoleFits(*np.hstack(list(chunks))[:3])
 
-    def refit(self, problem: Problem, pole: Floats) -> Fit:
+    def refit(self, problem: Problem, pole: Floats, tolerance_sigmas: float = CONVERGED_SIGMAS) -> Fit:
         """The full nonlinear fit with the pole held, which the surface only starts. Raises FitError."""
         model = self.model.with_pole_at(pole)
         anchor = self.anchors[self._nearest(pole[None])[0][0]]
-        return fit_model(problem, model, problem.evaluate(anchor.system.solve(model).orbit), max_passes=15)
+        start = problem.evaluate(anchor.system.solve(model).orbit)
+        return fit_model(problem, model, start, tolerance_sigmas=tolerance_sigmas, max_passes=15)
 
     def predictions(self, poles: Floats, first_anchor: int = 0) -> Floats:
         """Shape (anchors, 4, N): chi2, C0, its sigma, and the squared distance from the anchor."""
-        entries = symmetric_product(poles, poles)
-        places = _FROBENIUS * entries
-        squares = dot(places, places)
+        entries = symmetric_square(poles)
         rows = []
         for anchor in self.anchors[first_anchor:]:
             fits = anchor.poles.for_entries(entries)
-            distance = fits.c0 * (fits.c0 * squares - 2 * places @ anchor.place) + anchor.place @ anchor.place
+            overlap = entries @ (_FROBENIUS * anchor.place)  # and s s^T itself has a norm of one
+            distance = fits.c0 * (fits.c0 - 2 * overlap) + anchor.place @ anchor.place
             rows.append([*fits, np.abs(distance)])
         return np.array(rows).reshape(-1, 4, len(poles))
 

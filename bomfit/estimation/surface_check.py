@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bomfit.arrays import Floats
+from bomfit.arrays import Floats, Mask
 from bomfit.errors import FitError
 from bomfit.estimation.least_squares import Fit
 from bomfit.estimation.problem import Problem
@@ -16,6 +16,8 @@ CORE_DELTA_CHI2 = 25.0
 _MARGIN = 0.5  # of the tolerance, because the worst node checked need not be the worst there is
 _CLEAN_ROUNDS = 2
 _MAX_ROUNDS = 25
+# A step this short is taken to first order. Its error is far below that of the long one which it checks.
+_LAST_STEP_SIGMAS = 1.0
 
 
 class Check(NamedTuple):
@@ -30,13 +32,18 @@ class Verdict(NamedTuple):
     error: float | None
     """The largest among the last checks in the core. Earlier ones measured a surface since improved."""
     approximate_above: float | None
-    """The lowest delta chi2 at which the tolerance may be missed."""
+    """The lowest |delta chi2| at which the tolerance may be missed."""
     deeper: Fit | None
     """A refit with C0 > 0 that beat the supposed best fit."""
 
 
 def tolerance(delta_chi2: Floats | float) -> Floats:
-    return np.where(delta_chi2 < CORE_DELTA_CHI2, 0.05, 0.01 * delta_chi2)
+    """Discarded nodes, with C0 < 0, can lie far below the best fit. They count like those far above it."""
+    return np.where(_in_core(delta_chi2), 0.05, 0.01 * np.abs(delta_chi2))
+
+
+def _in_core(delta_chi2: Floats | float) -> Mask:
+    return np.abs(delta_chi2) < CORE_DELTA_CHI2
 
 
 def refine(problem: Problem, surface: Surface, best_chi2: float) -> Verdict:
@@ -62,13 +69,13 @@ def refine(problem: Problem, surface: Surface, best_chi2: float) -> Verdict:
         clean = clean + 1 if passed else 0
         if clean >= _CLEAN_ROUNDS and nodes.disagreement.max() < _MARGIN:
             break
-    core = [abs(c.error) for c in checks[-2 * _CLEAN_ROUNDS :] if c.delta_chi2 < CORE_DELTA_CHI2]
+    core = [abs(c.error) for c in checks[-2 * _CLEAN_ROUNDS :] if _in_core(c.delta_chi2)]
     return Verdict(checks, max(core, default=None), nodes.lowest_in_doubt(checks, clean > 0), deeper)
 
 
 def _refit(problem: Problem, surface: Surface, pole: Floats) -> Fit | None:
     with suppress(FitError):
-        return surface.refit(problem, pole)
+        return surface.refit(problem, pole, _LAST_STEP_SIGMAS)
     return None
 
 
@@ -105,7 +112,7 @@ class _Nodes:
         return list(dict.fromkeys(map(int, picks)))
 
     def lowest_in_doubt(self, checks: list[Check], passed: bool) -> float | None:
-        doubts = list(self.delta_chi2[self.failed | (self.disagreement > _MARGIN)])
+        doubts = list(np.abs(self.delta_chi2[self.failed | (self.disagreement > _MARGIN)]))
         if not passed:  # then the zone of each last check is in doubt as a whole
-            doubts += [0.0 if c.delta_chi2 < CORE_DELTA_CHI2 else CORE_DELTA_CHI2 for c in checks[-2:]]
-        return max(0.0, float(min(doubts))) if doubts else None
+            doubts += [0.0 if _in_core(c.delta_chi2) else CORE_DELTA_CHI2 for c in checks[-2:]]
+        return float(min(doubts)) if doubts else None

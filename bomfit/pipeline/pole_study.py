@@ -1,6 +1,7 @@
 """The raster of one model with a pole, and the answers to "can this pole be trusted?"."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from bomfit.estimation.sky import Sky
 from bomfit.estimation.surface_check import CORE_DELTA_CHI2
 from bomfit.frames import angle_between_axes_deg, axis_ra_dec_deg, direction
 from bomfit.outcome import PoleMap, Raster
-from bomfit.pipeline.views import sky_view, zoom_view
+from bomfit.pipeline.views import views_of
 from bomfit.results import (
     DETECTED_BELOW,
     C0Interval,
@@ -73,7 +74,7 @@ def study_pole(
         significance=significance,
         robustness=_robustness(omitted, significance),
         given_pole=_given_pole(problem, sky, posterior, *settings.pole) if settings.pole else None,
-        map=PoleMap(raster, sky_view(sky, posterior), zoom_view(sky, posterior), omitted),
+        map=PoleMap(raster, partial(views_of, sky, posterior), omitted),
     )
 
 

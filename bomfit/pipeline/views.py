@@ -15,11 +15,11 @@ _ZOOM_SIGMAS = 4.0
 _WIDEST_ZOOM_DEG = 35.0
 
 
-def sky_view(sky: Sky, posterior: Posterior) -> View:
-    return _view(sky, posterior, np.arange(181.0), np.arange(-90.0, 91))
+def views_of(sky: Sky, posterior: Posterior) -> tuple[View, View]:
+    return _view(sky, posterior, np.arange(181.0), np.arange(-90.0, 91)), _zoom(sky, posterior)
 
 
-def zoom_view(sky: Sky, posterior: Posterior) -> View:
+def _zoom(sky: Sky, posterior: Posterior) -> View:
     centre = sky.best.solution.values[-2:]
     reach = np.minimum(_ZOOM_SIGMAS * np.linalg.norm(sky.best.covariance_root[-2:], axis=1), _WIDEST_ZOOM_DEG)
     low, high = np.maximum(centre - reach, [-np.inf, -90]), np.minimum(centre + reach, [np.inf, 90])

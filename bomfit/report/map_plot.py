@@ -31,18 +31,18 @@ def map_figure(outcome: Outcome, model: str) -> Figure:
     result, fit = outcome.result, outcome.result.models.get(model)
     if not fit or not (pole := fit.pole):
         raise InputError(f"There is no map of {model!r}. The maps are: {', '.join(outcome.maps) or 'none'}.")
-    views, best_chi2 = outcome.maps[model], fit.chi2 or 0.0
+    (whole, near), best_chi2 = outcome.maps[model].views(), fit.chi2 or 0.0
     figure = titled_figure(result, f"spin pole under {model}", _WIDTH_IN, _HEIGHT_IN)
     sky, zoom = (panel(figure, left_in, _BOTTOM_IN, _SIDE_IN, _SIDE_IN) for left_in in (_LEFT_IN, 5.9))
-    sky_raster = _closed(views.raster) if _exact_will_do(pole) else views.sky.raster
-    for axes, view, raster in ((sky, views.sky, sky_raster), (zoom, views.zoom, views.zoom.raster)):
+    sky_raster = _closed(outcome.maps[model].raster) if _exact_will_do(pole) else whole.raster
+    for axes, view, raster in ((sky, whole, sky_raster), (zoom, near, near.raster)):
         _frame(axes, view.raster)
         _regions(axes, view, pole)
         marks = [mark.draw(axes) for mark in marks_of(result, model, pole)]
         draw_contours(axes, raster, best_chi2)
         stamp(axes, result)
     sky.set(xticks=range(0, 181, 30), yticks=range(-90, 91, 30))
-    _outline_zoom(sky, views.zoom.raster)
+    _outline_zoom(sky, near.raster)
     caption(sky, "Whole sky: (RA + 180°, −Dec) is the same axis")
     caption(zoom, "Around the best fit", _FRAME_COLOUR)
     figure.text(_LEFT_IN / _WIDTH_IN, 0.934, _summary(fit), va="top", size=10)

@@ -32,8 +32,9 @@ def with_pole(outcome, fits_data=True, **changes):
 
 
 def with_zoom(outcome, raster):
-    views = outcome.maps["bom"]
-    return dataclasses.replace(outcome, maps={"bom": views._replace(zoom=views.zoom._replace(raster=raster))})
+    whole, zoom = outcome.maps["bom"].views()
+    changed = outcome.maps["bom"]._replace(views=lambda: (whole, zoom._replace(raster=raster)))
+    return dataclasses.replace(outcome, maps={"bom": changed})
 
 
 def visible(axes, label):
@@ -115,7 +116,7 @@ def test_markers_wrap_to_the_other_end_of_the_axis(demo_outcome):
     given = GivenPole(
         ra_deg=350, dec_deg=20, c0=Estimate(1e-10, 1e-11), chi2=30, delta_chi2=5, credibility=0.9
     )
-    raster = demo_outcome.maps["bom"].zoom.raster
+    raster = demo_outcome.maps["bom"].views()[1].raster
     raster = raster._replace(ra_deg=np.linspace(-30, 30, 121), dec_deg=np.linspace(-30, 30, 121))
     sky, zoom = map_figure(with_zoom(with_pole(demo_outcome, given_pole=given), raster), "bom").axes
     assert visible(sky, "Given pole") == [(170, -20)]
