@@ -2,9 +2,25 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from importlib import import_module
 from pathlib import Path
 
 from bomfit.files import write_whole
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def rewrite_section(page: Path, module: str) -> int:
+    """From a module's docstring (a title, then the method) and its `figures()`. Returns how many missed."""
+    check = import_module(module)
+    title, method = str(check.__doc__).strip().split("\n\n", 1)
+    rows = []
+    for figure in check.figures():
+        rows.append([*figure[:3], "**MISSED**" if not figure.met else "yes" if figure.wanted else ""])
+        print("  |  ".join(rows[-1]), flush=True)
+    table = markdown_table(["Quantity", "bomfit", "Target", "Met"], rows)
+    replace_section(page, title, f"{method}\n\n{table}")
+    return sum(row[-1] == "**MISSED**" for row in rows)
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -27,13 +27,20 @@ class Figure(NamedTuple):
     met: bool
 
 
+def require_reference_data() -> None:
+    if not (SHARED / "objects").is_dir():
+        raise SystemExit("Error: put the reference data in ../shared, or name it in BOMFIT_REFERENCE_DATA.")
+
+
 def near(quantity: str, ours: float, reference: float, tolerance: float, style: str = ".2f") -> Figure:
     wanted = f"{reference:{style}} ± {tolerance:.2g}"
     return Figure(quantity, format(ours, style), wanted, bool(abs(ours - reference) <= tolerance))
 
 
 def below(quantity: str, ours: float, limit: float) -> Figure:
-    return Figure(quantity, f"{ours:.2g}", f"under {limit:g}", bool(ours < limit))
+    return Figure(
+        quantity, f"{ours:.2g}" if ours < 10 else f"{ours:.0f}", f"under {limit:g}", bool(ours < limit)
+    )
 
 
 def dataset_in(data: Path, name: str, **settings: Any) -> Dataset:
