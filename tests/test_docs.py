@@ -1,0 +1,65 @@
+"""The manual's examples run, on what `bomfit demo` leaves, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from bomfit.cli import main
+from bomfit.config import load_config
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+EXAMPLES = [
+    pytest.param(language, code, id=f"{page.stem}-{number}")
+    for page in PAGES
+    for number, (language, code) in enumerate(
+        re.findall(r"^```(sh|python|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S), start=1
+    )
+]
+
+
+def run(arguments):
+    ran = CliRunner(catch_exceptions=False).invoke(main, arguments)
+    assert ran.exit_code == 0, ran.output
+    return ran.stdout
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    return folder, run(["demo", f"--out={folder}"])
+
+
+def test_the_demo_shows_the_truth_beside_its_answer(demo):
+    folder, answer = demo
+    assert answer.startswith("SIMULATED") and re.search(r"^bom .*\n  truth .*C0", answer, re.M)
+    assert (folder / "2010VL65/map-bom.png").exists()
+
+
+@pytest.mark.parametrize(("language", "code"), EXAMPLES)
+def test_an_example_runs(language, code, demo, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(demo[0], "results/demo")
+    if language == "python":
+        exec(code, {})
+    elif language == "toml":
+        Path("example.toml").write_text(code, encoding="utf-8")
+        load_config(Path("example.toml"))
+    else:
+        for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
+            assert program == "bomfit"
+            run(arguments)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_to_files_and_headings(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.is_file(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
