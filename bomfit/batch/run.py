@@ -16,6 +16,7 @@ from bomfit.config import Config
 from bomfit.designations import folder_name
 from bomfit.errors import InputError, MissingDataError, ServiceError
 from bomfit.pipeline.dataset import Dataset, prepare
+from bomfit.pipeline.versions import versions
 from bomfit.report.folder import result_folder, write_folder
 from bomfit.results import RESULT_FILE
 
@@ -35,6 +36,7 @@ class Request:
 
 def run_batch(request: Request, workers: Workers, say: Callable[[str], None]) -> Ledger:
     """`request.out` must be claimed. Raises only what stops every object, such as the loss of a cluster."""
+    versions()  # a broken installation ends the batch here, before it has touched the last one's record
     ledger = Ledger(request.out, str(request.config.path), request.config.objects, say)
     ledger.save()
     store.drop_report(request.out)
