@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bomfit.catalogue import lookup
 from bomfit.config import Config, load_config
 from bomfit.cores import available_cores
@@ -19,7 +21,7 @@ Place = str | os.PathLike[str]
 
 
 def fit(
-    designation: str,
+    designation: str | int,
     *,
     config: Place | None = None,
     data: Place | None = None,
@@ -34,8 +36,8 @@ def fit(
 
     Files are written only if `out` is given. Raises a BomfitError whose message names the cause.
     """
-    entry = lookup(designation)
-    chosen = (load_config(_path(config)) if config else Config()).settings_for(entry, settings)
+    entry = lookup(str(designation))
+    chosen = (load_config(_path(config)) if config else Config()).settings_for(entry, _plain(settings))
     folder = result_folder(_path(out), entry.name) if out else None
     files = [astrometry] if isinstance(astrometry, str | os.PathLike) else astrometry
     sources = Sources(
@@ -46,6 +48,17 @@ def fit(
     if folder:
         write_folder(folder, render(outcome, plots))
     return outcome
+
+
+def _plain(value: Any) -> Any:
+    """As TOML would give it: a notebook's numbers are often numpy's, and its file names are paths."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [*map(_plain, value)]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 def _path(place: Place) -> Path:

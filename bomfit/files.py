@@ -1,5 +1,6 @@
 """Writing that leaves either the whole new thing or the whole old thing."""
 
+import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator
@@ -30,6 +31,7 @@ def write_parts(path: Path, parts: Iterable[bytes | str]) -> None:
 @contextmanager
 def replacing_folder(folder: Path) -> Iterator[Path]:
     """Yield an empty folder that takes the place of `folder` if the block ends without an error."""
+    folder = Path(os.path.realpath(folder)) if folder.is_symlink() else folder
     draft, previous = _hidden_sibling(folder, "draft"), _hidden_sibling(folder, "previous")
     with _explaining_failure(folder):
         if folder.exists() and not folder.is_dir():

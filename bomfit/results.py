@@ -167,6 +167,13 @@ class ModelResult(msgspec.Struct, frozen=True, kw_only=True):
     pole: PoleResult | None = None
 
 
+class ReferenceFit(msgspec.Struct, frozen=True):
+    """The fit that settled the outliers. Each model's chi2 is judged against it too."""
+
+    model: str
+    chi2: float
+
+
 class Observations(msgspec.Struct, frozen=True, kw_only=True):
     """read = used + rejected + left_out."""
 
@@ -210,6 +217,7 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
     """"SIMULATED" or "observed", for a person who opens the file."""
     observations: Observations
     models: dict[str, ModelResult]
+    reference_fit: ReferenceFit
     warnings: list[str]
     paper: Reference | None
     truth: Reference | None

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import bomfit
@@ -19,6 +20,16 @@ def test_a_fit_writes_files_only_when_asked(simulated_data, tmp_path, monkeypatc
     assert fit.chi2 / fit.degrees_of_freedom == pytest.approx(1, abs=0.3)
     bomfit.fit("2016 nj33", astrometry=[file], out="here", plots=False, **settings)
     assert bomfit.read_result("here/2016NJ33") == outcome.result
+
+
+def test_numbers_and_paths_may_be_a_notebooks(simulated_data, tmp_path):
+    (tmp_path / "weights.csv").write_text("sigma_arcsec\n0.3\n")
+    settings = {"step_deg": np.float64(45), "pole": np.array([36, 15]), "models": ("bom",)}
+    errors = {"weights_table": tmp_path / "weights.csv"}
+    result = bomfit.fit("2016 NJ33", data=simulated_data, error_model=errors, **settings).result
+    assert (result.settings.step_deg, result.settings.pole) == (45, (36, 15))
+    with pytest.raises(bomfit.InputError, match="no astrometry of 2003 RM"):
+        bomfit.fit(523599, data=simulated_data, offline=True)
 
 
 def test_a_misspelt_setting_is_refused_with_the_nearest_name():

@@ -68,7 +68,12 @@ def fit_model(
     tolerance_sigmas: float = CONVERGED_SIGMAS,
     max_passes: int = 40,
 ) -> Fit:
-    """Raises FitError. `start` may be another model's solution: its partials give the first step."""
+    """Raises FitError. `start` may be another model's solution: its partials give the first step.
+
+    A step is no longer than `reach`, which grows after a success. A step that raises chi2 is a strike, and is
+    followed up by steps no longer than the first. After too many, we go back to the best point and try a
+    quarter of that first step.
+    """
     here = best = _Point(start, problem.linearise(start), near_jet)
     best_chi2 = here.system.chi2 if model.holds(start.orbit.coefficients) else np.inf
     reach, strikes, first_reach = np.inf, 0, 0.0

@@ -23,28 +23,37 @@ class Omission(NamedTuple):
     """sqrt(C0) times the best pole of what remains: zero if none has C0 > 0."""
     delta_chi2: float
     """Of the null model over the model, for what remains."""
+    system: LinearSystem | None
+    """Of what remains. None if that is too little for a fit, and so for a detection."""
 
 
 def omissions(problem: Problem, fit: Fit, null: Model) -> list[Omission]:
-    weighted = problem.weighted_rows(fit.evaluation)
-    groups, systems = [], []
-    for kind, labels in _groupings(problem):
-        members = _members(np.flatnonzero(problem.used), labels)
-        for rows, factor in zip(members, _factors_without_each([weighted[m] for m in members]), strict=True):
-            if 2 * (problem.used.sum() - len(rows)) > 6 + len(fit.model.parameter_names):
-                groups.append((kind, _label(problem, kind, rows), rows))
-                systems.append(LinearSystem(fit.system.orbit, factor))
-    if not systems:
-        return []
+    """For each group but one that holds all the observations."""
+    groups, systems, too_large = [], [], []
+    for kind, rows, factor in _factors_without_each_group(problem, fit):
+        group = (kind, _label(problem, kind, rows), rows)
+        if 2 * (problem.used.sum() - len(rows)) > 6 + len(fit.model.parameter_names):
+            groups.append(group)
+            systems.append(LinearSystem(fit.system.orbit, factor))
+        else:
+            too_large.append(Omission(*group, np.zeros(3), 0.0, None))
     remaining = [system.pole_problem(fit.model) for system in systems]
-    jets = _best_jets(remaining, fit)
+    jets = _best_jets(remaining, fit) if systems else np.empty((0, 3))
     for index, (kind, _, _) in enumerate(groups):
         if kind == "apparition":  # its loss moves the valleys, so it needs a survey of its own
             jets[index] = remaining[index].best_jet()
     return [
-        Omission(*group, jet, _delta_chi2(system, poles, jet, null))
+        Omission(*group, jet, _delta_chi2(system, poles, jet, null), system)
         for group, system, poles, jet in zip(groups, systems, remaining, jets, strict=True)
-    ]
+    ] + too_large
+
+
+def _factors_without_each_group(problem: Problem, fit: Fit) -> Iterator[tuple[str, Ints, Floats]]:
+    weighted = problem.weighted_rows(fit.evaluation)
+    for kind, labels in _groupings(problem):
+        if len(members := _members(np.flatnonzero(problem.used), labels)) > 1:
+            factors = _factors_without_each([weighted[rows] for rows in members])
+            yield from ((kind, rows, factor) for rows, factor in zip(members, factors, strict=True))
 
 
 def _groupings(problem: Problem) -> Iterator[tuple[str, np.ndarray]]:

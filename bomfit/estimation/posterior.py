@@ -28,7 +28,7 @@ class Posterior:
         mesh = Mesh(problem.matrix)
         close_by = mesh.longitudes(minima)[:, None] + np.append(-_OFFSETS_RAD, _OFFSETS_RAD)
         edges = np.unique(np.append(np.linspace(0, np.pi, _STRIPS + 1), close_by % np.pi))
-        self.poles, self.steradians, _ = mesh.cells(edges, 90, self._too_coarse)
+        self.poles, self.steradians = mesh.cells(edges, 90, self._too_coarse)
         self.fits = fits_at(self.poles)
         self.log_density = log_density(self.fits)
         weights = self.steradians * np.exp(self.log_density - self.log_density.max())

@@ -1,5 +1,6 @@
 """Settling the observations and their weights once, for every model of a run."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +18,9 @@ _DARK_COMET_AU_DAY2 = 1e-9
 _MAX_ROUNDS = 8
 
 
-def settle(problem: Problem, start: Evaluation, rejection: Rejection) -> tuple[Problem, Fit]:
+def settle(
+    problem: Problem, start: Evaluation, rejection: Rejection, warn: Callable[[str], None]
+) -> tuple[Problem, Fit]:
     """Reject outliers under the most flexible model that the data support, so that a real acceleration is
     not taken for bad data. Returns the problem with its final selection and weights, and that fit."""
     problem = _with_benefit_of_doubt(problem.weighted_at(start), start, rejection)
@@ -29,6 +32,8 @@ def settle(problem: Problem, start: Evaluation, rejection: Rejection) -> tuple[P
         fit = _fit_supported_model(problem, fit.evaluation)
         if fit.evaluation is earlier.evaluation and fit.model == earlier.model:
             break
+    else:
+        warn(f"The choice of outliers was still changing after {_MAX_ROUNDS} rounds. The last one was kept.")
     require_linked(problem)
     return problem, fit
 

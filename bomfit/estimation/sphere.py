@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bomfit.arrays import Floats, Ints, Mask
+from bomfit.arrays import Floats, Mask
 from bomfit.dynamics.forces import quadratic_form, symmetric_square
 
 _MAX_BISECTIONS = 36
@@ -21,7 +21,6 @@ class Cells(NamedTuple):
 
     poles: Floats
     steradians: Floats
-    strip: Ints
 
 
 class Mesh:
@@ -60,7 +59,7 @@ class Mesh:
         order = np.argsort(4 * strip + low)
         strip, low, high = strip[order], low[order], high[order]
         areas = np.diff(edges)[strip] * (np.sin(high) - np.sin(low))
-        return Cells(self._poles(meridians[strip], (low + high) / 2), areas, strip)
+        return Cells(self._poles(meridians[strip], (low + high) / 2), areas)
 
     def _poles(self, meridians: Floats, latitudes: Floats) -> Floats:
         return np.cos(latitudes)[..., None] * meridians + np.sin(latitudes)[..., None] * self.axes[2]

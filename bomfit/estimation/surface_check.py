@@ -19,6 +19,8 @@ _MAX_ROUNDS = 25
 # A step this short is taken to first order. Its error is far below that of the long one which it checks.
 _LAST_STEP_SIGMAS = 1.0
 
+_CHI2, _C0, _DISTANCE = 0, 1, 3  # rows of `Surface.predictions`
+
 
 class Check(NamedTuple):
     pole: Floats
@@ -92,21 +94,23 @@ class _Nodes:
 
     def update(self, surface: Surface) -> None:
         for new in surface.predictions(self.poles, self.n_anchors):
-            nearest = new[-1] < self.first[-1]
-            self.second = np.where(nearest, self.first, np.where(new[-1] < self.second[-1], new, self.second))
+            nearest = new[_DISTANCE] < self.first[_DISTANCE]
+            self.second = np.where(
+                nearest, self.first, np.where(new[_DISTANCE] < self.second[_DISTANCE], new, self.second)
+            )
             self.first = np.where(nearest, new, self.first)
         self.n_anchors = len(surface.anchors)
-        self.delta_chi2 = self.first[0] - self.best_chi2
+        self.delta_chi2 = self.first[_CHI2] - self.best_chi2
         # The farther anchor's error, scaled down to the nearer one's distance, in units of the tolerance.
-        gap = np.nan_to_num(np.abs(self.first[0] - self.second[0]), posinf=0)
-        nearness = self.first[-1] / np.maximum(self.second[-1], 1e-300)
+        gap = np.nan_to_num(np.abs(self.first[_CHI2] - self.second[_CHI2]), posinf=0)
+        nearness = self.first[_DISTANCE] / np.maximum(self.second[_DISTANCE], 1e-300)
         self.disagreement = ~self.failed * gap * nearness / tolerance(self.delta_chi2)
 
     def most_doubtful(self) -> list[int]:
         """The node farthest from any anchor for its tolerance, and the one that anchors most disagree on."""
         leverage = np.sqrt(1 + np.abs(self.delta_chi2)) / tolerance(self.delta_chi2)
-        picks = [(~self.failed * self.first[-1] * leverage).argmax(), self.disagreement.argmax()]
-        lowest = np.where((self.first[1] > 0) & ~self.failed, self.delta_chi2, np.inf).argmin()
+        picks = [(~self.failed * self.first[_DISTANCE] * leverage).argmax(), self.disagreement.argmax()]
+        lowest = np.where((self.first[_C0] > 0) & ~self.failed, self.delta_chi2, np.inf).argmin()
         if self.delta_chi2[lowest] < -0.05 and not self.checked[lowest]:
             picks[1] = lowest
         return list(dict.fromkeys(map(int, picks)))

@@ -33,13 +33,14 @@ def analyse(
     }
     fits |= {model: sky.best for model, sky in skies.items()}
     studies = {m: study_pole(problem, sky, fits, settings, advance) for m, sky in skies.items()}
+    warnings += [warning for study in studies.values() for warning in study.warnings]
     return summarise(dataset, problem, fits, studies, reference, warnings)
 
 
 def settled(dataset: Dataset, threads: int, warn: Callable[[str], None]) -> tuple[Problem, Fit]:
     """The observations and weights that all models share, and the fit that chose them."""
     problem, evaluation = link(problem_of(dataset, threads), dataset.start, warn)
-    problem, reference = settle(problem, evaluation, _rejection(dataset.settings))
+    problem, reference = settle(problem, evaluation, _rejection(dataset.settings), warn)
     for warning in rejection_warnings(problem):
         warn(warning)
     return problem, reference

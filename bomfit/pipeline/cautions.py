@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from bomfit.outcome import PoleMap
-from bomfit.results import ModelResult, PoleResult
+from bomfit.results import ModelResult, PoleResult, ReferenceFit
 from bomfit.settings import Settings
 
 _RIVAL_PROBABILITY = 0.05
@@ -22,13 +22,17 @@ def fits_data(chi2: float, degrees_of_freedom: int, lowest_chi2: float) -> bool:
 
 
 def model_warnings(
-    models: Mapping[str, ModelResult], maps: Mapping[str, PoleMap], settings: Settings
+    models: Mapping[str, ModelResult],
+    reference: ReferenceFit,
+    maps: Mapping[str, PoleMap],
+    settings: Settings,
 ) -> Iterator[str]:
     if not any(model.fits_data for model in models.values()):
-        yield "No model fits the data, so the sigmas mean little. Check the models and the weights."
-    orbits = [model.elements for model in models.values() if model.elements]
-    if all(orbit.q_au.sigma > _WIDE_ORBIT * orbit.q_au.value for orbit in orbits):
-        yield "The arc is too short to fix the orbit: very different ones may fit, whatever the sigmas say."
+        yield (
+            "No model fits the data, so the sigmas mean little. Check the models and the weights: "
+            f"{reference.model}, which settled the outliers, has chi2 = {reference.chi2:.1f}."
+        )
+    yield from _orbit_warnings(models, settings)
     if settings.pole and not maps:
         yield "The given pole was not tested: that needs a model with bom that converges."
     for name, model in models.items():
@@ -36,6 +40,17 @@ def model_warnings(
             yield from (f"{name}: {text}" for text in _raster_warnings(model.pole, maps[name], settings))
         if model.pole and model.fits_data:
             yield from (f"{name}: {text}" for text in _pole_warnings(model.pole))
+
+
+def _orbit_warnings(models: Mapping[str, ModelResult], settings: Settings) -> Iterator[str]:
+    orbits = {name: model.elements for name, model in models.items() if model.elements}
+    if wide := [name for name, orbit in orbits.items() if orbit.q_au.sigma > _WIDE_ORBIT * orbit.q_au.value]:
+        yield (
+            f"The arc is too short to fix the orbit under {', '.join(wide)}: very different ones may fit, "
+            "whatever the sigmas say."
+            + " If a close approach lies between the arc and the chosen epoch, no model's elements there can "
+            "be trusted." * bool(settings.epoch_jd_tdb)
+        )
 
 
 def _raster_warnings(pole: PoleResult, pole_map: PoleMap, settings: Settings) -> Iterator[str]:

@@ -126,8 +126,19 @@ def _identity_warnings(
         yield f"The starting orbit is of {', '.join(sorted(of_orbit))}, not of {entry.name}."
     if observed and not observed & (ours | of_orbit if of_orbit & ours else ours):
         yield f"The astrometry is labelled {', '.join(sorted(observed)[:5])}, not {entry.name}."
+    elif settings.designations and observed:
+        yield from _absent_designations(entry, settings, observed)
     if table.simulated.any() and not table.simulated.all():
         yield f"{table.simulated.sum()} of the observations are SIMULATED, so the whole result is."
+
+
+def _absent_designations(entry: Entry, settings: Settings, observed: set[str]) -> Iterator[str]:
+    for name in dict.fromkeys([entry.name, *map(normalise, settings.designations)]):
+        if not observed & {name, *(entry.aliases if name == entry.name else ())}:
+            yield (
+                f"No observation is labelled {name}, which is listed as the same object, so an arc may be "
+                "missing. Add its astrometry to this object's files, or fetch it with `bomfit fetch --also`."
+            )
 
 
 def _echo_warnings(table: ObservationTable, weights: Weights, settings: Settings) -> Iterator[str]:

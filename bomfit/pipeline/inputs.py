@@ -1,6 +1,6 @@
 """Where an object's files come from: the user, the data folder, or the services."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -31,7 +31,14 @@ def find_inputs(entry: Entry, settings: Settings, sources: Sources, say: Callabl
             f"{folder} holds no astrometry. Put a file of observations there, "
             f"or run `bomfit fetch {folder_name(entry.name)}`."
         )
-    return replace(inputs, orbits=named.orbits or inputs.orbits)
+    warnings = (*inputs.warnings, *_unread_folders(folder, settings.designations))
+    return replace(inputs, orbits=named.orbits or inputs.orbits, warnings=warnings)
+
+
+def _unread_folders(folder: Path, designations: Sequence[str]) -> Iterator[str]:
+    for name in designations:
+        if (other := find_folder(folder.parent, [name])) and other != folder:
+            yield f"{other} was not read: all the files of one object belong in {folder}."
 
 
 def _folder(entry: Entry, settings: Settings, sources: Sources, say: Callable[[str], None]) -> Path:
@@ -40,7 +47,7 @@ def _folder(entry: Entry, settings: Settings, sources: Sources, say: Callable[[s
         return folder
     if sources.offline or sources.orbit:
         raise MissingDataError(
-            f"There is no astrometry of {entry.name} in {data}, and with "
+            f"There is no astrometry of {entry.name} in {data / folder_name(entry.name)}, and with "
             f"{'--offline' if sources.offline else '--orbit'} nothing is fetched. "
             f"Run `bomfit fetch {folder_name(entry.name)}`, or name a file with --astrometry."
         )

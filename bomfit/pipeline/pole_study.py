@@ -1,6 +1,6 @@
 """The raster of one model with a pole, and the answers to "can this pole be trusted?"."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -54,6 +54,7 @@ class PoleStudy(NamedTuple):
     robustness: Robustness
     given_pole: GivenPole | None
     map: PoleMap
+    warnings: list[str]
 
 
 def study_pole(
@@ -64,8 +65,12 @@ def study_pole(
     posterior = posterior_of(sky)
     null = Model.parse(settings.null_model) if settings.null_model else best.model.without_pole()
     chance = NullDistribution(best.system, best.model, null, settings.trials, settings.seed)
-    significance = _significance(problem, best, fits.get(null), null, chance)
-    omitted = [_omitted(omission, best, chance) for omission in omissions(problem, best, null)]
+    null_fit = fits.get(null) or fit_models(problem, [null], best)[null]
+    significance = _significance(best, null_fit, null, chance)
+    omitted = [
+        _omitted(omission, best, _chance_without(omission, best, null, significance, settings) or chance)
+        for omission in omissions(problem, best, null)
+    ]
     return PoleStudy(
         minima=_minima(sky, posterior),
         raster=report,
@@ -75,7 +80,16 @@ def study_pole(
         robustness=_robustness(omitted, significance),
         given_pole=_given_pole(problem, sky, posterior, *settings.pole) if settings.pole else None,
         map=PoleMap(raster, partial(views_of, sky, posterior), omitted),
+        warnings=[f"{best.model.name}: {text}" for text in _approximations(sky, null, null_fit, settings)],
     )
+
+
+def _approximations(sky: Sky, null: Model, null_fit: Fit | FitError, settings: Settings) -> Iterator[str]:
+    if isinstance(null_fit, FitError):
+        yield f"its null model, {null.name}, did not converge, so delta chi2 against it is to first order."
+    level = sky.verdict.approximate_above
+    if settings.exact and level is not None and level < CORE_DELTA_CHI2:
+        yield "the regions and the C0 interval come from the fast raster, which is approximate there."
 
 
 def posterior_of(sky: Sky) -> Posterior:
@@ -114,11 +128,7 @@ def _minima(sky: Sky, posterior: Posterior) -> list[Minimum]:
     return minima
 
 
-def _significance(
-    problem: Problem, best: Fit, null_fit: Fit | FitError | None, null: Model, chance: NullDistribution
-) -> Significance:
-    null_fit = null_fit or fit_models(problem, [null], best)[null]
-    # A null model too far from the data to converge is judged to first order.
+def _significance(best: Fit, null_fit: Fit | FitError, null: Model, chance: NullDistribution) -> Significance:
     delta_chi2 = (null_fit if isinstance(null_fit, Fit) else best.system.solve(null)).chi2 - best.chi2
     return Significance(
         null_model=null.name,
@@ -126,6 +136,18 @@ def _significance(
         false_alarm_probability=float(chance.false_alarm_probability(delta_chi2)),
         trials=len(chance.delta_chi2),
     )
+
+
+def _chance_without(
+    omission: Omission, best: Fit, null: Model, whole: Significance, settings: Settings
+) -> NullDistribution | None:
+    """Trials of its own, where those of all the data will not do.
+
+    Against a null that the model does not contain, the trials hold that null's signal, which a loss weakens.
+    """
+    if best.model.contains(null) or not omission.system or abs(omission.delta_chi2 - whole.delta_chi2) < 1:
+        return None
+    return NullDistribution(omission.system, best.model, null, settings.trials, settings.seed)
 
 
 def _omitted(omission: Omission, best: Fit, chance: NullDistribution) -> Omitted:

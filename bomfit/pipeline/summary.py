@@ -8,7 +8,7 @@ import numpy as np
 from bomfit.arrays import Floats
 from bomfit.constants import JD_J2000
 from bomfit.dynamics.forces import Model
-from bomfit.errors import FitError
+from bomfit.errors import FitError, InputError, PropagationError
 from bomfit.estimation.apparitions import apparition_numbers
 from bomfit.estimation.elements import elements_at
 from bomfit.estimation.least_squares import Fit
@@ -29,6 +29,7 @@ from bomfit.results import (
     ModelResult,
     Observations,
     PoleResult,
+    ReferenceFit,
     Result,
 )
 from bomfit.settings import Settings
@@ -56,14 +57,15 @@ def summarise(
         for model, fit in fits.items()
     }
     maps = {model.name: study.map for model, study in studies.items()}
-    start = dataset.start
+    start, reference_fit = dataset.start, ReferenceFit(reference.model.name, reference.chi2)
     result = Result(
         object=dataset.entry.name,
         simulated=dataset.simulated,
         data="SIMULATED" if dataset.simulated else "observed",
         observations=_observations(problem, residuals),
         models=models,
-        warnings=[*warnings, *model_warnings(models, maps, dataset.settings)],
+        reference_fit=reference_fit,
+        warnings=[*warnings, *model_warnings(models, reference_fit, maps, dataset.settings)],
         paper=dataset.entry.paper,
         truth=dataset.truth,
         absolute_magnitude=(start and start.absolute_magnitude) or dataset.entry.absolute_magnitude,
@@ -101,7 +103,7 @@ def _model_result(
     settings: Settings,
 ) -> ModelResult:
     epoch_jd_tdb = settings.epoch_jd_tdb or _middle_of_arc_jd(problem)
-    elements, covariance = elements_at(fit, problem.propagator, epoch_jd_tdb)
+    elements, covariance = _elements(problem, fit, epoch_jd_tdb)
     names = [*Elements._fields, *fit.model.parameter_names]
     values, sigmas = np.append(elements, fit.solution.values), np.sqrt(covariance.diagonal())
     estimates = list(map(Estimate, values.tolist(), sigmas.tolist()))
@@ -124,6 +126,16 @@ def _model_result(
     )
 
 
+def _elements(problem: Problem, fit: Fit, epoch_jd_tdb: float) -> tuple[Elements, Floats]:
+    try:
+        return elements_at(fit, problem.propagator, epoch_jd_tdb)
+    except PropagationError as failure:
+        raise InputError(
+            f"{fit.model.name} has no elements at JD {epoch_jd_tdb}. {failure} "
+            "Choose an --epoch (epoch_jd_tdb) nearer the observations."
+        ) from failure
+
+
 def _middle_of_arc_jd(problem: Problem) -> float:
     """The nearest midnight, if the arc holds one: after a short arc there may be an impact."""
     days_jd = problem.measurements.days_tdb[problem.used] + JD_J2000
@@ -143,7 +155,8 @@ def _pole_result(study: PoleStudy, elements: Elements, settings: Settings) -> Po
     theory = summarise_pole(
         elements, best.ra_deg, best.dec_deg, best.c0, settings.law, settings.rotation_period_h
     )
-    return PoleResult(**{k: v for k, v in study._asdict().items() if k != "map"}, theory=theory)
+    stored = {name: value for name, value in study._asdict().items() if name in PoleResult.__struct_fields__}
+    return PoleResult(**stored, theory=theory)
 
 
 def _rms(values: Floats) -> float | None:

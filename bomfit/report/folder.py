@@ -1,5 +1,6 @@
 """An outcome as files, and those files as the object's folder of results."""
 
+import re
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,14 +12,8 @@ from bomfit.outcome import Outcome
 from bomfit.report.csv_files import omissions_csv, raster_csv, residuals_csv
 from bomfit.results import RESULT_FILE
 
-_OURS = (
-    RESULT_FILE,
-    "residuals.csv",
-    "raster-*.csv",
-    "leave-out-*.csv",
-    "residuals.p[nd][gf]",
-    "map-*.p[nd][gf]",
-)
+_MODEL = r"(A[123]|bom)(\+(A[123]|bom))*"
+_OURS = re.compile(rf"result\.json|residuals\.(csv|png)|(raster|leave-out)-{_MODEL}\.csv|map-{_MODEL}\.png")
 
 
 def render(outcome: Outcome, plots: bool) -> dict[str, bytes]:
@@ -52,7 +47,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
         for path in folder.iterdir() if folder.exists() else ():
             if path.is_dir() and not path.is_symlink():
                 shutil.copytree(path, draft / path.name, symlinks=True)
-            elif not any(map(path.match, _OURS)):
+            elif not _OURS.fullmatch(path.name):
                 shutil.copy2(path, draft / path.name, follow_symlinks=False)
         for name, content in files.items():
             (draft / name).write_bytes(content)

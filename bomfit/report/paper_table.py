@@ -129,6 +129,10 @@ def _departures(row: Row, result: Result, entry: Entry) -> Iterator[str]:
         yield f"the result is of {result.object}"
     if theirs.until and last_day > theirs.until.isoformat():
         yield f"the data run to {last_day}, and the paper's end by {theirs.until}"
+    if since := result.settings.since:
+        yield f"the data before {since} were left out"
+    if (until := result.settings.until) and theirs.until and until < theirs.until:
+        yield f"the data after {until} were left out"
     if result.settings.law != theirs.law:
         yield f"force_law is {result.settings.force_law}, not {theirs.force_law}"
     null_model, test = entry.paper and entry.paper.null_model, row.significance

@@ -57,6 +57,8 @@ class Survey:
             result = read_result(path)
         except InputError as error:
             return Finding(name, "unreadable", cause=str(error))
+        if cause and path.stat().st_mtime_ns > (self.folder / BATCH_FILE).stat().st_mtime_ns:
+            data, cause = _unfinished(None)  # it was fitted since
         # A batch that finds no data for an object keeps its result only if settings and versions match.
         stale = data in ("failed", "pending")
         cause = cause and (f"STALE: this result is from another run. {cause}" if stale else _KEPT)

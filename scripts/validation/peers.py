@@ -1,7 +1,8 @@
 """Other programs
 
 With `--uniform-weights 1`, programs can differ only in their dynamics and measurement models. The reference
-values are from GRSS 4.6.0 and from an independent prototype on ASSIST. Accelerations are in au/d^2.
+values are from GRSS 4.6.0 and from an unpublished prototype on ASSIST, which shares no code with bomfit.
+Accelerations are in au/d^2.
 """
 
 from collections.abc import Iterator

@@ -2,7 +2,7 @@
 
 Real astrometry, with the default settings except debiasing, whose table could not be downloaded. The
 references are Taylor et al. 2024 for the poles and for 2003 RM, JPL's solution 78 for 2024 YR4, GRSS with its
-own weights for Apophis, and the prototype for 1I.
+own weights for Apophis, and an unpublished prototype for 1I.
 
 With the defaults, 2024 YR4's sigmas miss their target. Its arc ends with twelve positions from JWST, whose
 residuals are 0.03". The 80-column file carries no uncertainties, so they get the 1.5" of any spacecraft. The

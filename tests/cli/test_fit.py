@@ -128,6 +128,7 @@ def test_a_few_nights_give_warnings_and_no_detection(run, records):
     Path("short.obs").write_text("".join(records[:18]))
     assert run("fit 2016NJ33 --astrometry short.obs --step 10 --no-plots").exit_code == 0
     assert stored()["models"]["bom"]["pole"]["significance"]["false_alarm_probability"] > 0.01
+    assert "is more than an active comet's" in " ".join(stored()["warnings"])
 
 
 @pytest.mark.parametrize(
@@ -160,9 +161,20 @@ def test_results_never_replace_a_data_folder(run, simulated_data):
 
 def test_a_refit_drops_the_files_of_the_last_and_keeps_the_users(fit):
     fit("--models bom --step 30")
-    (FOLDER / "notes.txt").write_text("mine")
+    theirs = {"notes.txt", "map-bom.pdf", "residuals.pdf", "map-final.png", "raster-bom-exact.csv"}
+    for name in [*theirs, "map-bom+A1.png"]:
+        (FOLDER / name).touch()
     fit("--models gravity")
-    assert sorted(path.name for path in FOLDER.iterdir()) == ["notes.txt", "residuals.csv", "result.json"]
+    assert {path.name for path in FOLDER.iterdir()} == {*theirs, "residuals.csv", "result.json"}
+
+
+def test_a_linked_result_folder_is_refitted_where_it_lies(fit):
+    fit("--models gravity --out store")
+    FOLDER.parent.mkdir()
+    FOLDER.symlink_to("../store/2016NJ33")
+    fit("--models A2")
+    assert list(FOLDER.parent.iterdir()) == [FOLDER] and FOLDER.is_symlink()
+    assert list(stored(Path("store/2016NJ33"))["models"]) == ["A2"]
 
 
 def test_with_no_network_the_service_and_the_ways_on_are_named(run):

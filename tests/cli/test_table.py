@@ -4,6 +4,7 @@ import base64
 import csv
 import datetime
 import math
+import os
 import shutil
 import subprocess
 import tracemalloc
@@ -126,10 +127,18 @@ def test_what_is_no_reproduction(tmp_path, made, changes, verdict):
     assert "0 of the paper's 6 rows" in words(tmp_path)
 
 
-def test_another_force_law_is_no_reproduction(tmp_path, made):
-    row = rows(store(tmp_path, made(settings=replace(made().settings, force_law=3.0))))["2010 RF12"]
+@pytest.mark.parametrize(
+    ("change", "note"),
+    [
+        ({"force_law": 3.0}, "force_law is 3.0"),
+        ({"since": datetime.date(2011, 1, 1)}, "before 2011-01-01"),
+        ({"until": datetime.date(2010, 9, 6)}, "after 2010-09-06"),
+    ],
+)
+def test_another_force_law_or_a_shorter_arc_is_no_reproduction(tmp_path, made, change, note):
+    row = rows(store(tmp_path, made(settings=replace(made().settings, **change))))["2010 RF12"]
     assert row["verdict"] == "reprocessed, agrees"
-    assert "force_law is 3.0" in row["notes"]
+    assert note in row["notes"]
 
 
 def test_simulated_is_in_every_output(tmp_path, made):
@@ -183,6 +192,12 @@ def test_a_result_that_a_batch_kept_for_want_of_data_counts_and_says_so(tmp_path
         "missing",
         "The last batch found no data. None.",
     )
+
+
+def test_a_fit_made_after_the_batch_is_not_judged_by_it(tmp_path, made):
+    record(store(tmp_path, made()), ("2010 RF12", "failed", "One cause."))
+    os.utime(tmp_path / "batch.json", (0, 0))
+    assert [rows(tmp_path)["2010 RF12"][key] for key in ("verdict", "notes")] == ["reproduced", ""]
 
 
 def test_unreadable_results_are_reported_and_drafts_and_copies_do_not_count(tmp_path, made):

@@ -1,5 +1,6 @@
 """The quick sections of docs/validation.md, on real data."""
 
+import numpy as np
 import pytest
 
 from scripts.pages import replace_section
@@ -20,8 +21,12 @@ def test_each_figure_meets_its_target_but_the_documented_miss(shared, check):
 
 
 def test_simulations_on_the_real_geometry_hold_their_truth(shared):
-    assert max(calibration.with_force(seed)[0] for seed in range(3)) < 0.997
-    assert min(calibration.without_force(seed) for seed in range(3)) > 0.003
+    """Both should be uniform. A failed fit counts as 1, and eight uniform values average 0.5 +- 0.1."""
+    credibility = [calibration.with_force(seed)[0] for seed in range(8)]
+    chances = [calibration.without_force(seed) for seed in range(8)]
+    for values in (credibility, chances):
+        assert np.mean(values) == pytest.approx(0.5, abs=0.3)
+        assert min(values) > 0.001 and max(values) < 1 and np.ptp(values) > 0.3
 
 
 def test_a_section_is_replaced_and_its_neighbours_are_kept(tmp_path):
