@@ -37,14 +37,15 @@ def fit(
     Files are written only if `out` is given. Raises a BomfitError whose message names the cause.
     """
     entry = lookup(str(designation))
-    chosen = (load_config(_path(config)) if config else Config()).settings_for(entry, _plain(settings))
+    loaded = load_config(_path(config)) if config else Config()
+    chosen = loaded.settings_for(entry, _plain(settings))
     folder = result_folder(_path(out), entry.name) if out else None
     files = [astrometry] if isinstance(astrometry, str | os.PathLike) else astrometry
     sources = Sources(
         _path(data) if data else None, [*map(_path, files)], _path(orbit) if orbit else None, offline
     )
     inputs = find_inputs(entry, chosen, sources, lambda message: print(message, file=sys.stderr))
-    outcome = analyse(prepare(entry, chosen, inputs), available_cores())
+    outcome = analyse(prepare(entry, chosen, inputs, loaded.unlisted(entry)), available_cores())
     if folder:
         write_folder(folder, render(outcome, plots))
     return outcome

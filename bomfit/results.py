@@ -99,6 +99,12 @@ class Significance(msgspec.Struct, frozen=True, kw_only=True):
     false_alarm_probability: float
     """At its floor of 1 / (trials + 1) it is an upper limit."""
     trials: int
+    ordinary_rival: str | None = None
+    """A model with only the forces of sunlight in place of the pole, that fits as well."""
+
+    @property
+    def detected(self) -> bool:
+        return self.false_alarm_probability < DETECTED_BELOW
 
 
 class Omitted(msgspec.Struct, frozen=True, kw_only=True):
@@ -236,6 +242,9 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
             whole = fit.state and fit.elements and tuple(fit.state.names[6:]) == wanted
             if fit.converged and not (whole and set(fit.parameters) == set(wanted)):
                 raise ValueError(f"the model {name} lacks its orbit or its parameters")
+
+    def warnings_about(self, model: str) -> list[str]:
+        return [warning for warning in self.warnings if warning.startswith(f"{model}: ")]
 
     def to_json(self) -> bytes:
         return msgspec.json.format(msgspec.json.encode(self, enc_hook=float), indent=1) + b"\n"

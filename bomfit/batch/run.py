@@ -17,7 +17,7 @@ from bomfit.designations import folder_name
 from bomfit.errors import InputError, MissingDataError, ServiceError
 from bomfit.pipeline.dataset import Dataset, prepare
 from bomfit.pipeline.versions import versions
-from bomfit.report.folder import result_folder, write_folder
+from bomfit.report.folder import is_complete, result_folder, stored_result, write_folder
 from bomfit.results import RESULT_FILE
 
 _JOBS_PER_SLOT = 2  # one running and one ready, so that no worker waits for us and memory stays flat
@@ -69,12 +69,12 @@ class _Run:
         """The work that an object needs, or else what has already become of it."""
         request, entry = self.request, lookup(name)
         settings = request.config.settings_for(entry)
-        stored = store.stored_result(self._folder(name))
+        stored = stored_result(self._folder(name))
         try:
             folder = result_folder(request.out, name)
             dataset = prepare(entry, settings, self.supply.inputs(entry, settings))
             same = stored and stored.fingerprint == dataset.fingerprint and not request.force
-            if stored and same and store.is_complete(folder, stored, request.plots):
+            if stored and same and is_complete(folder, stored, request.plots):
                 return Fate("unchanged", simulated=stored.simulated, warnings=len(stored.warnings))
             return Job(dataset, request.plots, software(settings.integration))
         except (MissingDataError, ServiceError) as error:

@@ -16,7 +16,7 @@ from bomfit.designations import folder_name
 from bomfit.errors import InputError
 from bomfit.pipeline.versions import versions
 from bomfit.report.html import REPORT_FILE
-from bomfit.results import RESULT_FILE, Result, read_result
+from bomfit.results import Result
 from bomfit.settings import Settings
 
 STALE_FOLDER = "_stale"  # no designation begins with an underscore
@@ -38,23 +38,6 @@ def claimed(out: Path, names: Iterable[str]) -> Iterator[None]:
         yield
     finally:
         os.close(handle)
-
-
-def stored_result(folder: Path) -> Result | None:
-    with suppress(InputError, UnicodeError):  # the latter for a name that the locale cannot spell
-        return read_result(folder / RESULT_FILE)
-    return None
-
-
-def is_complete(folder: Path, result: Result, plots: bool) -> bool:
-    mapped = [name for name, model in result.models.items() if model.pole]
-    files = [
-        "residuals.csv",
-        *(f"{table}-{name}.csv" for name in mapped for table in ("raster", "leave-out")),
-    ]
-    if plots:
-        files += ["residuals.png", *(f"map-{name}.png" for name in mapped)]
-    return all((folder / file).is_file() for file in files)
 
 
 def made_with(result: Result, settings: Settings) -> bool:

@@ -28,6 +28,6 @@ def demo(out: Path, no_plots: bool) -> None:
 
     entry = lookup(_OBJECT)
     folder = result_folder(out, entry.name)
-    data, table = Simulation.of_paper(entry).write(out / "data")
-    options.say(f"Wrote {len(table)} SIMULATED observations to {data}. Fitting them...")
+    data, _ = Simulation.of_paper(entry).write(out / "data")
+    options.say(f"Wrote SIMULATED astrometry to {data}")
     fit_and_report(prepare(entry, Config().settings_for(entry), read_folder(data)), folder, not no_plots)

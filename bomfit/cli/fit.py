@@ -63,10 +63,11 @@ def fit(
     from bomfit.report.folder import result_folder
 
     entry = lookup(designation)
-    settings = (load_config(config) if config else Config()).settings_for(entry, _overrides(**choices))
+    loaded = load_config(config) if config else Config()
+    settings = loaded.settings_for(entry, _overrides(**choices))
     folder = result_folder(out, entry.name)
     inputs = find_inputs(entry, settings, Sources(data, astrometry, orbit, offline), options.say)
-    fit_and_report(prepare(entry, settings, inputs), folder, plots=not no_plots)
+    fit_and_report(prepare(entry, settings, inputs, loaded.unlisted(entry)), folder, plots=not no_plots)
 
 
 def _overrides(

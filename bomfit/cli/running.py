@@ -13,13 +13,22 @@ from bomfit.cores import available_cores
 from bomfit.pipeline.analysis import analyse
 from bomfit.pipeline.dataset import Dataset
 from bomfit.pipeline.pole_study import Advance
-from bomfit.report.folder import render, write_folder
+from bomfit.report.folder import render, stored_result, write_folder
 from bomfit.report.terminal import describe, describe_warnings
+from bomfit.report.text import printable
 
 
 def fit_and_report(dataset: Dataset, folder: Path, plots: bool) -> None:
+    names = ", ".join(sorted(set(dataset.table.designation.tolist()) - {""})[:5]) or dataset.entry.name
+    say(
+        printable(
+            f"Fitting {len(dataset.table)} {'SIMULATED ' * dataset.simulated}observations of {names}..."
+        )
+    )
     with _raster_progress() as advance:
         outcome = analyse(dataset, available_cores(), advance)
+    if dataset.simulated and (earlier := stored_result(folder)) and not earlier.simulated:
+        say(f"Warning: this SIMULATED result replaces one from real data in {folder}.")
     write_folder(folder, render(outcome, plots))
     click.echo(describe(outcome.result) + "\n")
     if outcome.result.warnings:

@@ -25,7 +25,11 @@ class _Law(click.ParamType):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> ForceLaw:
         from bomfit.orbit import WATER_ICE, ForceLaw
 
-        return WATER_ICE if value == "water" else ForceLaw(m=Number(-10, 10).convert(value, param, ctx))
+        return (
+            WATER_ICE
+            if value in ("water", "water-ice")
+            else ForceLaw(m=Number(-10, 10).convert(value, param, ctx))
+        )
 
 
 ANGLE, LATITUDE, POLAR_ANGLE = Number(-360, 360), Number(-90, 90), Number(0, 180)

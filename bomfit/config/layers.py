@@ -30,6 +30,12 @@ class Config:
     path: Path | None = None
     is_result: bool = False
 
+    def unlisted(self, entry: Entry) -> list[str]:
+        """A warning if the config has objects and this is not one, which may be a slip in its name."""
+        if not self.objects or entry.name in self.objects:
+            return []
+        return [f"{self.path} does not list {entry.name}, so only the settings at its top were used."]
+
     def settings_for(self, entry: Entry, overrides: Table | None = None) -> Settings:
         """Each overrides those before it: the catalogue, the defaults, the object's table, `overrides`.
 

@@ -17,8 +17,12 @@ FEWEST_TO_LINK = 3
 
 class _Group(NamedTuple):
     label: str
-    size: int
+    rows: frozenset[int]
     kept: int
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
 
 
 def apparition_numbers(days: Floats) -> Ints:
@@ -33,11 +37,12 @@ def date_range(days: Floats) -> str:
 
 def require_linked(problem: Problem) -> None:
     """Raises FitError if the fit holds only by giving up an apparition, a designation or half the data."""
-    lost = [g.label for g in _groups(problem) if g.size >= FEWEST_TO_LINK and g.kept < g.size // 3]
+    lost = [g for g in _groups(problem) if g.size >= FEWEST_TO_LINK and g.kept < g.size // 3]
     if lost:
+        listed = "; ".join(g.label for g in lost if not any(g.rows < other.rows for other in lost))
         raise FitError(
-            f"No orbit was found that links these with the other observations: {'; '.join(lost)}. "
-            "If they are of another object, or wrong, exclude them with a rule in the config."
+            f"No orbit was found that links {listed} with {_label(problem, problem.used)}. "
+            "If either are of another object, or wrong, remove their file or exclude them in the config."
         )
     if problem.used.mean() < 0.5:
         raise FitError(
@@ -59,9 +64,7 @@ def rejection_warnings(problem: Problem) -> list[str]:
 
 def _groups(problem: Problem) -> Iterator[_Group]:
     def group(rows: Mask) -> _Group:
-        names = ", ".join(sorted(set(problem.designation[rows]) - {""})) or "the object"
-        label = f"the {rows.sum()} observations of {names} from {date_range(days[rows])}"
-        return _Group(label, int(rows.sum()), int(problem.used[rows].sum()))
+        return _Group(_label(problem, rows), frozenset(np.flatnonzero(rows)), int(problem.used[rows].sum()))
 
     days = problem.measurements.days_tdb
     masks = [
@@ -70,3 +73,10 @@ def _groups(problem: Problem) -> Iterator[_Group]:
         for label in np.unique(labels[~problem.used])
     ]
     yield from dict.fromkeys(map(group, masks))
+
+
+def _label(problem: Problem, rows: Mask) -> str:
+    if not rows.any():
+        return "the others"
+    names = ", ".join(sorted(set(problem.designation[rows]) - {""})) or "the object"
+    return f"the {rows.sum()} observations of {names} from {date_range(problem.measurements.days_tdb[rows])}"

@@ -12,6 +12,7 @@ from bomfit.estimation.linear import LinearSystem
 from bomfit.estimation.poles import PoleProblem, descend
 
 _TRIALS_AT_ONCE = 250
+_FORCES_OF_SUNLIGHT = (("A2",), ("A1",), ("A1", "A2"))  # the Yarkovsky effect and radiation pressure
 
 
 class NullDistribution:
@@ -29,6 +30,15 @@ class NullDistribution:
         """The data count as one more trial, so it is never below 1 / (trials + 1)."""
         as_large = len(self.delta_chi2) - np.searchsorted(self.delta_chi2, delta_chi2)
         return (as_large + 1) / (len(self.delta_chi2) + 1)
+
+
+def ordinary_rival(system: LinearSystem, model: Model, chi2: float) -> Model | None:
+    """The forces that any asteroid feels, if they reach as low an AIC as the pole does, to first order."""
+    sums = (sorted({*model.linear_terms, *terms}) for terms in _FORCES_OF_SUNLIGHT)
+    rivals = [Model.parse("+".join(terms)) for terms in sums]
+    aic = {rival: system.solve(rival).chi2 + 2 * len(rival.parameter_names) for rival in rivals}
+    best = min(aic, key=aic.__getitem__)
+    return best if aic[best] <= chi2 + 2 * len(model.parameter_names) else None
 
 
 def best_gains(problem: PoleProblem, targets: Floats, polish: bool) -> Floats:

@@ -64,14 +64,19 @@ def _raster_warnings(pole: PoleResult, pole_map: PoleMap, settings: Settings) ->
 
 def _pole_warnings(pole: PoleResult) -> Iterator[str]:
     best, *others = pole.minima
+    if pole.significance.detected and (rival := pole.significance.ordinary_rival):
+        yield (
+            f"{rival} fits as well, so the Yarkovsky effect (A2) or radiation pressure (A1) may be the "
+            f"cause, if it can be that strong. To test the pole beyond it, fit bom+{rival}."
+        )
     if critical := pole.robustness.rests_on:
         listed = "; ".join(f"the {omission.kind} {omission.label}" for omission in critical[:3])
         more = f"; and {len(critical) - 3} more" if len(critical) > 3 else ""
         yield f"the detection rests on {'each of ' if len(critical) > 1 else ''}{listed}{more}."
-    for rival in (minimum for minimum in others if minimum.probability > _RIVAL_PROBABILITY):
+    for other in (minimum for minimum in others if minimum.probability > _RIVAL_PROBABILITY):
         yield (
-            f"another minimum, at RA {rival.ra_deg:.0f}, Dec {rival.dec_deg:.0f}, "
-            f"has {rival.probability:.0%} of the probability."
+            f"another minimum, at RA {other.ra_deg:.0f}, Dec {other.dec_deg:.0f}, "
+            f"has {other.probability:.0%} of the probability."
         )
     if best.c0 > _STRONGEST_COMET_AU_DAY2:
         yield f"C0 = {best.c0:.0e} au/d^2 is more than an active comet's: do not trust this pole."

@@ -1,7 +1,7 @@
 """From an object's files to its weighted observations. After this, nothing needs the user's disk."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,7 +51,9 @@ class Dataset:
         return hashlib.sha256(msgspec.json.encode(parts, order="deterministic")).hexdigest()
 
 
-def prepare(entry: Entry, settings: Settings, inputs: Inputs) -> Dataset:
+def prepare(
+    entry: Entry, settings: Settings, inputs: Inputs, earlier_warnings: Sequence[str] = ()
+) -> Dataset:
     """Raises InputError."""
     table = _read_all(inputs)
     start = next((read_orbit(file.content, file.name) for file in inputs.orbits), None)
@@ -60,6 +62,7 @@ def prepare(entry: Entry, settings: Settings, inputs: Inputs) -> Dataset:
     weights = weigh(table, settings.error_model, _outside_dates(table, settings, nowhere), bias_table)
     _require_enough(table, weights)
     warnings = [
+        *earlier_warnings,
         *inputs.warnings,
         *table.warnings,
         *_identity_warnings(entry, settings, table, start),

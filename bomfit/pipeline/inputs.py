@@ -45,6 +45,8 @@ def _folder(entry: Entry, settings: Settings, sources: Sources, say: Callable[[s
     data = sources.data or default_data_folder()
     if folder := find_folder(data, [entry.name, *entry.aliases]):
         return folder
+    if find_folder(data.parent, [entry.name, *entry.aliases]) == data:
+        return data  # the user has named the object's own subfolder
     if sources.offline or sources.orbit:
         raise MissingDataError(
             f"There is no astrometry of {entry.name} in {data / folder_name(entry.name)}, and with "

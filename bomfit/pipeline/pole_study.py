@@ -15,14 +15,13 @@ from bomfit.estimation.models import fit_models
 from bomfit.estimation.posterior import Posterior
 from bomfit.estimation.problem import Problem
 from bomfit.estimation.raster import grid_poles, raster_axes, refit_nodes
-from bomfit.estimation.significance import NullDistribution
+from bomfit.estimation.significance import NullDistribution, ordinary_rival
 from bomfit.estimation.sky import Sky
 from bomfit.estimation.surface_check import CORE_DELTA_CHI2
 from bomfit.frames import angle_between_axes_deg, axis_ra_dec_deg, direction
 from bomfit.outcome import PoleMap, Raster
 from bomfit.pipeline.views import views_of
 from bomfit.results import (
-    DETECTED_BELOW,
     C0Interval,
     Estimate,
     GivenPole,
@@ -130,11 +129,13 @@ def _minima(sky: Sky, posterior: Posterior) -> list[Minimum]:
 
 def _significance(best: Fit, null_fit: Fit | FitError, null: Model, chance: NullDistribution) -> Significance:
     delta_chi2 = (null_fit if isinstance(null_fit, Fit) else best.system.solve(null)).chi2 - best.chi2
+    rival = ordinary_rival(best.system, best.model, best.chi2)
     return Significance(
         null_model=null.name,
         delta_chi2=delta_chi2,
         false_alarm_probability=float(chance.false_alarm_probability(delta_chi2)),
         trials=len(chance.delta_chi2),
+        ordinary_rival=rival.name if rival else None,
     )
 
 
@@ -172,8 +173,7 @@ def _robustness(omitted: list[Omitted], significance: Significance) -> Robustnes
     weakest: dict[str, Omitted] = {}
     for omission in worst_first:
         weakest.setdefault(omission.kind, omission)
-    detected = significance.false_alarm_probability < DETECTED_BELOW
-    rests_on = [o for o in worst_first if detected and o.false_alarm_probability > _LOST_ABOVE]
+    rests_on = [o for o in worst_first if significance.detected and o.false_alarm_probability > _LOST_ABOVE]
     return Robustness(weakest=list(weakest.values()), rests_on=rests_on)
 
 

@@ -3,6 +3,7 @@
 import re
 import shutil
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from bomfit.designations import folder_name
@@ -10,7 +11,7 @@ from bomfit.errors import InputError
 from bomfit.files import replacing_folder
 from bomfit.outcome import Outcome
 from bomfit.report.csv_files import omissions_csv, raster_csv, residuals_csv
-from bomfit.results import RESULT_FILE
+from bomfit.results import RESULT_FILE, Result, read_result
 
 _MODEL = r"(A[123]|bom)(\+(A[123]|bom))*"
 _OURS = re.compile(rf"result\.json|residuals\.(csv|png)|(raster|leave-out)-{_MODEL}\.csv|map-{_MODEL}\.png")
@@ -31,6 +32,23 @@ def render(outcome: Outcome, plots: bool) -> dict[str, bytes]:
 
         files |= plot_files(outcome)
     return files
+
+
+def stored_result(folder: Path) -> Result | None:
+    with suppress(InputError, UnicodeError):  # the latter for a name that the locale cannot spell
+        return read_result(folder / RESULT_FILE)
+    return None
+
+
+def is_complete(folder: Path, result: Result, plots: bool) -> bool:
+    mapped = [name for name, model in result.models.items() if model.pole]
+    files = [
+        "residuals.csv",
+        *(f"{table}-{name}.csv" for name in mapped for table in ("raster", "leave-out")),
+    ]
+    if plots:
+        files += ["residuals.png", *(f"map-{name}.png" for name in mapped)]
+    return all((folder / file).is_file() for file in files)
 
 
 def result_folder(out: Path, name: str) -> Path:

@@ -76,10 +76,12 @@ def _ephemeris(forecast: Forecast) -> str:
     shown = offered[np.unique(np.linspace(0, len(offered) - 1, _MOST_DATES).round().astype(int))]
     by_model = {model: _track_columns(track) for model, track in forecast.tracks.items()}
     keys = ("ra_deg", "dec_deg", "sigma_major_arcsec", "sigma_minor_arcsec", "magnitude", "elongation_deg")
-    rows = [["UTC", "Model", "RA", "Dec", 'major"', 'minor"', "V", "Elong."]]
+    rows = [["UTC", "Model", "RA", "Dec", 'major"', 'minor"', "V", "Elong.", ""]]
+    verdicts = {model: "" if forecast.result.models[model].fits_data else "POOR FIT" for model in by_model}
     for row in shown:
         for number, (model, values) in enumerate(by_model.items()):
-            rows.append(["" if number else _time(forecast, row), model, *(values[key][row] for key in keys)])
+            cells = (values[key][row] for key in keys)
+            rows.append(["" if number else _time(forecast, row), model, *cells, verdicts[model]])
     return columns(rows, left=(0, 1))
 
 

@@ -17,7 +17,7 @@ from bomfit.report.map_contours import contour_handles, draw_contours
 from bomfit.report.map_marks import marks_of
 from bomfit.report.plot_parts import ALARM_COLOUR, FONT_PT, caption, panel, stamp, titled_figure
 from bomfit.report.text import scientific
-from bomfit.results import DETECTED_BELOW, ModelResult, PoleResult
+from bomfit.results import ModelResult, PoleResult
 
 _REGION_COLOURS = ("#63a9dc", "#a6d0ec", "#dcedf8")
 _OUTLINE_COLOUR, _FRAME_COLOUR = "#2f7fc1", "#1d8444"
@@ -94,7 +94,7 @@ def _cautions(fit: ModelResult, pole: PoleResult) -> str:
     cautions = []
     if not fit.fits_data:
         cautions.append("POOR FIT: this model does not describe the data, so its pole means little.")
-    elif (test := pole.significance).false_alarm_probability >= DETECTED_BELOW:
+    elif not (test := pole.significance).detected:
         cautions.append(
             f"No detection: false-alarm probability {false_alarm(test)} against {test.null_model}."
         )

@@ -17,7 +17,7 @@ from bomfit.report.comparison import (
     same_terms,
 )
 from bomfit.report.survey import Data, Finding, Survey
-from bomfit.results import DETECTED_BELOW, Reference, Result, Significance
+from bomfit.results import Reference, Result, Significance
 
 MARSDEN = "A1+A2+A3"
 
@@ -47,6 +47,14 @@ class Row:
         return f"{self.data} (STALE)" if self.stale else self.data
 
     @property
+    def detected(self) -> bool:
+        return bool(self.significance and self.significance.detected)
+
+    @property
+    def rival(self) -> str | None:
+        return self.significance.ordinary_rival if self.significance and self.detected else None
+
+    @property
     def differences(self) -> dict[str, float]:
         """Ours minus the paper's, in the paper's sigmas."""
         return differences_in_sigmas(self.parameters, self.paper.parameters) if self.paper else {}
@@ -72,7 +80,9 @@ def tally(rows: list[Row]) -> str:
 
 def _rank(row: Row) -> tuple[bool, float, float]:
     test = row.significance
-    return (not row.fits_data, test.false_alarm_probability, -test.delta_chi2) if test else (True, 2.0, 0.0)
+    if test is None:
+        return True, 2.0, 0.0
+    return not row.fits_data or bool(row.rival), test.false_alarm_probability, -test.delta_chi2
 
 
 def _row(key: str, finding: Finding, entry: Entry | None) -> Row:
@@ -120,13 +130,20 @@ def _model_notes(row: Row, result: Result) -> Iterator[str]:
         theirs = f" (the paper: {row.paper.chi2[BOM]:g})" if BOM in row.paper.chi2 else ""
         poor = "" if alone.fits_data else ", a poor fit"
         yield f"bom alone gives χ² = {alone.chi2:.1f}{theirs}{poor}."
+    yield from result.warnings_about(
+        next((name for name in result.models if same_terms(name, row.model)), "")
+    )
 
 
 def _departures(row: Row, result: Result, entry: Entry) -> Iterator[str]:
-    """What makes a result a reprocessing. Weights do not: the paper's are not public."""
+    """What makes a result a reprocessing. Weights do not, unless uniform: the paper's are not public."""
     theirs, last_day = _paper_config().settings_for(entry), result.observations.last_utc[:10]
     if result.object != entry.name:
         yield f"the result is of {result.object}"
+    if (labels := result.observations.designations) and not {*labels} & {*entry.designations, *entry.aliases}:
+        yield f"the astrometry is labelled {', '.join(labels[:5])}"
+    if result.settings.error_model.uniform_arcsec is not None:
+        yield "the weights are uniform"
     if theirs.until and last_day > theirs.until.isoformat():
         yield f"the data run to {last_day}, and the paper's end by {theirs.until}"
     if since := result.settings.since:
@@ -151,7 +168,7 @@ def _verdict(row: Row, comparable: bool) -> str:
     if not row.fits_data:
         return "POOR FIT"
     if not row.paper:
-        return ""
+        return f"{row.rival} fits as well" if row.rival else ""
     if row.data != "real" or row.stale:
         return "does not count"
     if row.paper.parameters:
@@ -159,7 +176,6 @@ def _verdict(row: Row, comparable: bool) -> str:
         if not comparable:
             return "reprocessed, agrees" if within else "reprocessed, differs"
         return "reproduced" if within else "NOT reproduced"
-    detected = bool(row.significance and row.significance.false_alarm_probability < DETECTED_BELOW)
     if not comparable:
-        return "reprocessed, detected" if detected else "reprocessed, not detected"
-    return "detected, UNLIKE the paper" if detected else "not detected, as in the paper"
+        return "reprocessed, detected" if row.detected else "reprocessed, not detected"
+    return "detected, UNLIKE the paper" if row.detected else "not detected, as in the paper"

@@ -88,13 +88,14 @@ def _parameters(parameters: Mapping[str, Estimate]) -> str:
 
 
 def _pole_lines(name: str, pole: PoleResult) -> str:
+    detected, weakest = pole.significance.detected, pole.robustness.weakest
     answers = {
         "Pole": _regions(pole),
         "C0": _interval(pole),
         "Significance": _significance(pole),
-        "Weakest": _weakest(pole.robustness.weakest[0]) if pole.robustness.weakest else "",
+        "Weakest": _weakest(weakest[0]) if detected and weakest else "",
         "Given pole": _given_pole(pole),
-        "Seasons": _seasons(pole),
+        "Seasons": _seasons(pole) if detected else "",
     }
     return f"{name}:\n" + columns(
         ((f"  {label}", text) for label, text in answers.items() if text), left=(0, 1)
@@ -103,14 +104,15 @@ def _pole_lines(name: str, pole: PoleResult) -> str:
 
 def _regions(pole: PoleResult) -> str:
     areas = " / ".join(f"{float(f'{region.area_deg2:.2g}'):g}" for region in pole.regions)
-    modes = f"; {len(pole.minima)} minima, the best with {pole.minima[0].probability:.0%}" * (
-        len(pole.minima) > 1
-    )
+    count, share = len(pole.minima), pole.minima[0].probability
+    modes = f"; the deepest of {count} minima holds {share:.0%}" if count > 1 else ""
     return f"68 / 95 / 99.7% regions of {areas} deg^2{modes}"
 
 
 def _interval(pole: PoleResult) -> str:
     c0 = pole.c0_interval
+    if not pole.significance.detected:  # with a prior of C0 >= 0, no interval ever holds zero
+        return f"NOT DETECTED; below {c0.high_95:.2g} with 97.5% probability"
     return f"median {c0.median:.3g}; 68% from {c0.low_68:.3g} to {c0.high_68:.3g}"
 
 

@@ -42,7 +42,7 @@ class Simulation:
     noise_arcsec: float = 0.3
     seed: int = 0
     like: ObservationTable | None = None
-    """Observations whose times and stations are copied."""
+    """Observations whose times, stations and the codes that set their weights are copied."""
 
     @classmethod
     def of_paper(cls, entry: Entry, seed: int = 0) -> Self:
@@ -116,6 +116,8 @@ def _copy_circumstances(like: ObservationTable) -> ObservationTable:
             seconds_utc=row.seconds_utc,
             station=row.station,
             mode=row.mode,
+            catalogue=row.catalogue,
+            program=row.program,
         )
         for row in like[usable].rows
     )

@@ -15,16 +15,16 @@ _LINE = re.compile(
 def chosen_truth(
     paper: Reference | None, c0: float | None, pole: tuple[float, float] | None, marsden: Mapping[str, float]
 ) -> dict[str, float]:
-    """The paper's fit fills in a C0 or a pole that was not chosen, and is taken whole if nothing was."""
+    """The paper's fit fills in a C0 or a pole that was not chosen, and its A1 too if neither was."""
     published = {name: estimate.value for name, estimate in paper.parameters.items()} if paper else {}
-    if c0 == 0 or (marsden and c0 is None and pole is None):
+    if c0 == 0 or (marsden and "C0" not in published and c0 is None and pole is None):
         return dict(marsden)
     if "C0" not in published and (c0 is None or pole is None):
         raise InputError(
             "The paper has no pole for this object. Give --c0 and --pole, or --a1, --a2 or --a3."
         )
     if c0 is None and pole is None:
-        return published
+        return published | dict(marsden)
     ra_deg, dec_deg = axis_ra_dec_deg(direction(*(pole or (published["ra_deg"], published["dec_deg"]))))
     return {**marsden, "C0": c0 or published["C0"], "ra_deg": float(ra_deg), "dec_deg": float(dec_deg)}
 

@@ -103,9 +103,12 @@ def test_a_start_inside_a_flyby_waits_for_its_end(evolve, result, tmp_path):
 def test_a_flyby_and_a_poor_fit_are_warned_of(evolve, result, tmp_path):
     send_past_earth(result["models"]["bom"], 2000, miss_km=300_000)
     result["models"]["bom"]["fits_data"] = False
+    result["models"]["bom"]["pole"]["significance"]["false_alarm_probability"] = 0.5
+    result["warnings"] = ["bom: do not trust this pole.", "bom+A2: of another model."]
     run = evolve("--years 10")
     assert "On 2010-02-17 the object passes 0.002" in run.stderr
-    assert "POOR FIT" in run.stderr
+    assert all(words in run.stderr for words in ("POOR FIT", "did not detect", "do not trust"))
+    assert "another model" not in run.stderr
     assert "Before the flyby" in run.stdout and "NOT secular" in run.stdout
     rows = rows_of(tmp_path / "evolution" / "2010RF12-bom.csv")
     assert (rows[0]["secular"], rows[-1]["secular"]) == ("true", "false")

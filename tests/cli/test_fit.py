@@ -126,7 +126,8 @@ def test_what_could_not_be_corrected_is_shown_and_stored(run, records):
 
 def test_a_few_nights_give_warnings_and_no_detection(run, records):
     Path("short.obs").write_text("".join(records[:18]))
-    assert run("fit 2016NJ33 --astrometry short.obs --step 10 --no-plots").exit_code == 0
+    ran = run("fit 2016NJ33 --astrometry short.obs --step 10 --no-plots")
+    assert "NOT DETECTED; below" in ran.stdout and "median" not in ran.stdout
     assert stored()["models"]["bom"]["pole"]["significance"]["false_alarm_probability"] > 0.01
     assert "is more than an active comet's" in " ".join(stored()["warnings"])
 
@@ -151,6 +152,15 @@ def test_bad_input_gets_one_message_and_no_files(fit, options, message):
     ran = fit(options)
     assert (ran.exit_code, ran.stderr.count("Error:"), message in ran.stderr) == (2, 1, True), ran.stderr
     assert not Path("results").exists()
+
+
+def test_a_config_that_lists_other_objects_is_warned_of(fit):
+    Path("run.toml").write_text('models = ["A2"]\n[objects."2016 JN33"]\nuntil = 2016-12-31')
+    assert "run.toml does not list 2016 NJ33" in fit("--config run.toml").stderr
+
+
+def test_the_objects_own_subfolder_will_do_for_the_data_folder(run, simulated_data):
+    assert run("fit 2016NJ33 --models A2 --no-plots --data", simulated_data / "2016NJ33").exit_code == 0
 
 
 def test_results_never_replace_a_data_folder(run, simulated_data):

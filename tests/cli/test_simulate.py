@@ -5,6 +5,7 @@ import pytest
 
 import bomfit
 from bomfit.astrometry.reading import read_astrometry
+from scripts.validation.common import dataset_in
 
 
 def table_in(folder):
@@ -30,6 +31,33 @@ def test_the_seed_sets_the_noise_and_nothing_else(run, simulated_data):
     assert a.rows == b.rows != c.rows and a.simulated.all()
     assert np.array_equal(c.mjd_utc, table_in(like.parent).mjd_utc)
     assert np.std(3600 * (a.dec_deg - exact.dec_deg)) == pytest.approx(0.3, rel=0.2)
+
+
+def test_a_yarkovsky_drift_is_not_passed_off_as_outgassing(run):
+    run("simulate 2003RM --a2 2e-14 --noise 0.1")
+    run("simulate 2016NJ33 --out simulated")
+    drifting, outgassing = (
+        bomfit.fit(name, data="simulated", models=["A2", "bom"], step_deg=45).result
+        for name in ("2003 RM", "2016 NJ33")
+    )
+    assert drifting.models["bom"].pole.significance.ordinary_rival == "A2"
+    assert outgassing.models["bom"].pole.significance.ordinary_rival is None
+
+
+def test_other_terms_add_to_the_papers_outgassing_unless_c0_is_zero(run):
+    assert "C0 = 1e-10" in run("simulate 2016NJ33 --a2 1e-12").stdout
+    assert "(A2 = 1e-12)" in run("simulate 2016NJ33 --a2 1e-12 --c0 0").stdout
+
+
+def test_a_copy_of_real_observations_gets_their_weights(run, shared):
+    real = shared / "objects/2010RF12/mpc.obs"
+    run("simulate 2010RF12 --like", real)
+    ours, theirs = (
+        dataset_in(data, "2010 RF12").weights.sigma for data in (Path("simulated"), real.parents[1])
+    )
+    assert np.nanmin(ours) == np.nanmin(theirs) and np.nanmedian(ours) == pytest.approx(
+        np.nanmedian(theirs), rel=0.05
+    )
 
 
 def test_one_record_on_its_own_still_says_that_it_is_simulated(simulated_data):

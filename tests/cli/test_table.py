@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from msgspec.structs import replace
 
 import bomfit
+from bomfit.astrometry.error_model import ErrorModel
 from bomfit.batch_record import BatchRecord, ObjectRecord, write_batch_record
 from bomfit.cli import main
 from bomfit.designations import folder_name
@@ -43,7 +44,14 @@ def made(demo_outcome):
         fit = replace(fit, state=state, parameters={name: parameters[name] for name in names[6:]})
         fit = replace(fit, pole=pole, fits_data=changes.pop("fits_data", True))
         seen = replace(base.observations, last_utc=changes.pop("last_utc", "2018-01-01T00:00:00.000Z"))
-        defaults = {"simulated": False, "models": {model: fit}, "observations": seen, "truth": None}
+        seen = replace(seen, designations=changes.pop("designations", [name]))
+        defaults = {
+            "warnings": [],
+            "simulated": False,
+            "models": {model: fit},
+            "observations": seen,
+            "truth": None,
+        }
         return replace(base, object=name, **defaults | changes)
 
     return make
@@ -118,6 +126,7 @@ def test_a_pole_is_compared_at_the_nearer_end_of_its_axis(tmp_path, made):
         ({"simulated": True}, "does not count"),
         ({"fits_data": False}, "POOR FIT"),
         ({"last_utc": "2023-01-01T00:00:00.000Z"}, "reprocessed, agrees"),
+        ({"designations": ["2024 YR4"]}, "reprocessed, agrees"),
         ({"model": "bom+A1"}, "no fit"),
         ({"models": {"bom": ModelResult(converged=False, failure="it diverged")}}, "no fit"),
     ],
@@ -133,9 +142,10 @@ def test_what_is_no_reproduction(tmp_path, made, changes, verdict):
         ({"force_law": 3.0}, "force_law is 3.0"),
         ({"since": datetime.date(2011, 1, 1)}, "before 2011-01-01"),
         ({"until": datetime.date(2010, 9, 6)}, "after 2010-09-06"),
+        ({"error_model": ErrorModel(uniform_arcsec=1)}, "the weights are uniform"),
     ],
 )
-def test_another_force_law_or_a_shorter_arc_is_no_reproduction(tmp_path, made, change, note):
+def test_another_analysis_is_no_reproduction(tmp_path, made, change, note):
     row = rows(store(tmp_path, made(settings=replace(made().settings, **change))))["2010 RF12"]
     assert row["verdict"] == "reprocessed, agrees"
     assert note in row["notes"]
@@ -192,6 +202,17 @@ def test_a_result_that_a_batch_kept_for_want_of_data_counts_and_says_so(tmp_path
         "missing",
         "The last batch found no data. None.",
     )
+
+
+def test_a_detection_that_sunlight_explains_says_so_and_comes_after_the_others(tmp_path, made):
+    yarkovsky = made("2020 AA", test={"ordinary_rival": "A2"}, warnings=["bom: a doubt.", "Something else."])
+    weaker = made("2020 AB", test={"ordinary_rival": None, "false_alarm_probability": 0.005})
+    table = rows(store(tmp_path, yarkovsky, weaker))
+    assert [(name, table[name]["verdict"]) for name in list(table)[7:]] == [
+        ("2020 AB", ""),
+        ("2020 AA", "A2 fits as well"),
+    ]
+    assert table["2020 AA"]["notes"] == "bom: a doubt." and "a doubt" in (tmp_path / "table.tex").read_text()
 
 
 def test_a_fit_made_after_the_batch_is_not_judged_by_it(tmp_path, made):

@@ -44,7 +44,9 @@ def test_an_apparition_of_another_object_is_named_and_not_discarded(simulated_da
     dataset = dataset_in(simulated_data, "2010 RF12", since="2009-01-01")
     last = np.flatnonzero(dataset.table.day_mjd > 55_300)
     spoiled = moved(moved(dataset, last, 0, designation="2022 XX"), last[::2], 20_000)
-    with pytest.raises(FitError, match=r"links these with the other observations: .*2022 XX"):
+    with pytest.raises(
+        FitError, match=r"links the 42 observations of 2022 XX [^;]* with the .* of 2010 RF12"
+    ):
         settled(replace(spoiled, start=built_in_orbit("2010 RF12")), 1, print)
 
 
