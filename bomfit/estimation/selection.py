@@ -8,7 +8,7 @@ import numpy as np
 from bomfit.dynamics.forces import GENERAL, GRAVITY, Model
 from bomfit.errors import FitError
 from bomfit.estimation.apparitions import require_linked
-from bomfit.estimation.least_squares import Fit, fit_model
+from bomfit.estimation.least_squares import CONVERGED_SIGMAS, Fit, fit_model
 from bomfit.estimation.outliers import Rejection, screen, surprise
 from bomfit.estimation.problem import Evaluation, Problem
 
@@ -16,6 +16,7 @@ from bomfit.estimation.problem import Evaluation, Problem
 _LADDER = (GRAVITY, Model.parse("A2"), Model.parse("A1+A2+A3"), GENERAL)
 _DARK_COMET_AU_DAY2 = 1e-9
 _MAX_ROUNDS = 8
+_ROUGH_SIGMAS = 10.0  # near enough for the first screening, which takes the rest of the way to first order
 
 
 def settle(
@@ -24,7 +25,7 @@ def settle(
     """Reject outliers under the most flexible model that the data support, so that a real acceleration is
     not taken for bad data. Returns the problem with its final selection and weights, and that fit."""
     problem = _with_benefit_of_doubt(problem.weighted_at(start), start, rejection)
-    fit = _fit_supported_model(problem, start)
+    fit = _fit_supported_model(problem, start, _ROUGH_SIGMAS)
     for _ in range(_MAX_ROUNDS):
         earlier, problem = fit, problem.weighted_at(fit.evaluation)
         if rejection.enabled:
@@ -46,13 +47,15 @@ def _with_benefit_of_doubt(problem: Problem, start: Evaluation, rejection: Rejec
     return problem.using(problem.used | problem.protected | (plausible < rejection.recover_chi2))
 
 
-def _fit_supported_model(problem: Problem, start: Evaluation) -> Fit:
+def _fit_supported_model(
+    problem: Problem, start: Evaluation, tolerance_sigmas: float = CONVERGED_SIGMAS
+) -> Fit:
     """The model of lowest AIC, or the next one if that does not converge."""
     system = problem.linearise(start)
     affordable = [m for m in _LADDER if m is GRAVITY or problem.n_values >= 2 * (6 + len(m.parameter_names))]
     for model in sorted(affordable, key=lambda m: system.solve(m).chi2 + 2 * len(m.parameter_names)):
         try:
-            return fit_model(problem, model, start)
+            return fit_model(problem, model, start, tolerance_sigmas=tolerance_sigmas)
         except FitError:
             continue
     raise FitError(
