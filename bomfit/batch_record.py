@@ -5,9 +5,8 @@ from typing import Literal
 
 import msgspec
 
-from bomfit.astrometry.reading import read_bytes
-from bomfit.errors import InputError
 from bomfit.files import write_whole
+from bomfit.results import read_stored
 
 FORMAT = 1
 BATCH_FILE = "batch.json"
@@ -31,22 +30,10 @@ class BatchRecord(msgspec.Struct, frozen=True, kw_only=True):
     """In the config's order."""
 
 
-class _Header(msgspec.Struct):
-    format: int
-
-
 def read_batch_record(folder: Path) -> BatchRecord | None:
     """None if no batch has written to the folder. Raises InputError."""
     path = folder / BATCH_FILE
-    if not path.exists():
-        return None
-    content = read_bytes(path)
-    try:
-        if (found := msgspec.json.decode(content, type=_Header).format) > FORMAT:
-            raise InputError(f"{path} has format {found}, from a later bomfit. Upgrade to read it.")
-        return msgspec.json.decode(content, type=BatchRecord)
-    except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path} is not the record of a bomfit batch: {error}.") from error
+    return read_stored(path, BatchRecord, FORMAT, "the record of a bomfit batch") if path.exists() else None
 
 
 def write_batch_record(folder: Path, record: BatchRecord) -> None:

@@ -5,6 +5,7 @@ Accelerations are in au/d^2 and poles are ICRF.
 """
 
 from pathlib import Path
+from typing import TypeVar
 
 import msgspec
 
@@ -19,6 +20,8 @@ RESULT_FILE = "result.json"
 
 DETECTED_BELOW = 0.01
 """A false-alarm probability."""
+
+Stored = TypeVar("Stored")
 
 
 class Estimate(msgspec.Struct, frozen=True):
@@ -257,10 +260,15 @@ class _Header(msgspec.Struct):
 def read_result(path: str | Path) -> Result:
     """Read a result.json, given it or its folder. Raises InputError."""
     path = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
+    return read_stored(path, Result, FORMAT, "a result of bomfit")
+
+
+def read_stored(path: Path, kind: type[Stored], newest_format: int, what: str) -> Stored:
+    """A JSON file with a `format`, which is checked first: a later one may differ in any way."""
     content = read_bytes(path)
     try:
-        if (found := msgspec.json.decode(content, type=_Header).format) > FORMAT:
+        if (found := msgspec.json.decode(content, type=_Header).format) > newest_format:
             raise InputError(f"{path} has format {found}, from a later bomfit. Upgrade to read it.")
-        return msgspec.json.decode(content, type=Result)
+        return msgspec.json.decode(content, type=kind)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path} is not a result of bomfit: {error}.") from error
+        raise InputError(f"{path} is not {what}: {error}.") from error
