@@ -32,6 +32,15 @@ class Entry(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     def designations(self) -> tuple[str, ...]:
         return (self.name, *self.also_filed_as)
 
+    @property
+    def record_names(self) -> tuple[str, ...]:
+        """Those of its own MPC record, any of which may name its folder."""
+        return (self.name, *self.aliases)
+
+    @property
+    def all_names(self) -> frozenset[str]:
+        return frozenset((*self.designations, *self.aliases))
+
 
 @cache
 def entries() -> tuple[Entry, ...]:
@@ -42,4 +51,4 @@ def entries() -> tuple[Entry, ...]:
 def lookup(designation: str) -> Entry:
     """By any of its designations in any spelling. An object that is not listed gets a bare entry."""
     name = checked(designation)
-    return next((e for e in entries() if name in (*e.designations, *e.aliases)), Entry(name=name))
+    return next((e for e in entries() if name in e.all_names), Entry(name=name))

@@ -246,8 +246,13 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
             if fit.converged and not (whole and set(fit.parameters) == set(wanted)):
                 raise ValueError(f"the model {name} lacks its orbit or its parameters")
 
+    def name_of(self, model: str) -> str | None:
+        """The key in `models` of the one with these terms, in whichever order."""
+        return next((name for name in self.models if Model.parse(name) == Model.parse(model)), None)
+
     def warnings_about(self, model: str) -> list[str]:
-        return [warning for warning in self.warnings if warning.startswith(f"{model}: ")]
+        name = self.name_of(model)
+        return [warning for warning in self.warnings if name and warning.startswith(f"{name}: ")]
 
     def to_json(self) -> bytes:
         return msgspec.json.format(msgspec.json.encode(self, enc_hook=float), indent=1) + b"\n"

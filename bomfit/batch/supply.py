@@ -22,7 +22,7 @@ class Supply:
 
     def inputs(self, entry: Entry, settings: Settings) -> Inputs:
         """Raises InputError or ServiceError."""
-        if find_folder(self._data, [entry.name, *entry.aliases]):
+        if find_folder(self._data, entry.record_names):
             return find_inputs(entry, settings, Sources(self._data, offline=True), self._say)
         if self._offline:
             raise MissingDataError(

@@ -57,7 +57,7 @@ def simulate(
     start = read_orbit(read_bytes(orbit), str(orbit)) if orbit else built_in_orbit(entry.name)
     if start is None:
         raise click.UsageError(f"{entry.name} is not a known dark comet: give its orbit with --orbit.")
-    if start.designations and not {*start.designations} & {*entry.designations, *entry.aliases}:
+    if start.designations and entry.all_names.isdisjoint(start.designations):
         options.say(f"Warning: the orbit is of {', '.join(start.designations)}, not of {entry.name}.")
     truth = chosen_truth(entry.paper, c0, pole, {k.upper(): v for k, v in sorted(marsden.items()) if v})
     template = read_astrometry(read_bytes(like), str(like)) if like else None

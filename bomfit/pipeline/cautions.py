@@ -45,12 +45,16 @@ def model_warnings(
 def _orbit_warnings(models: Mapping[str, ModelResult], settings: Settings) -> Iterator[str]:
     orbits = {name: model.elements for name, model in models.items() if model.elements}
     if wide := [name for name, orbit in orbits.items() if orbit.q_au.sigma > _WIDE_ORBIT * orbit.q_au.value]:
-        yield (
+        warning = (
             f"The arc is too short to fix the orbit under {', '.join(wide)}: very different ones may fit, "
             "whatever the sigmas say."
-            + " If a close approach lies between the arc and the chosen epoch, no model's elements there can "
-            "be trusted." * bool(settings.epoch_jd_tdb)
         )
+        if settings.epoch_jd_tdb:
+            warning += (
+                " If a close approach lies between the arc and the chosen epoch, no model's elements there "
+                "can be trusted."
+            )
+        yield warning
 
 
 def _raster_warnings(pole: PoleResult, pole_map: PoleMap, settings: Settings) -> Iterator[str]:

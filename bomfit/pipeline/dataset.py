@@ -122,7 +122,7 @@ def _require_enough(table: ObservationTable, weights: Weights) -> None:
 def _identity_warnings(
     entry: Entry, settings: Settings, table: ObservationTable, start: StartingOrbit | None
 ) -> Iterator[str]:
-    ours = {*entry.designations, *entry.aliases, *map(normalise, settings.designations)}
+    ours = {*entry.all_names, *map(normalise, settings.designations)}
     observed = set(table.designation.tolist()) - {""}
     of_orbit = set(start.designations if start else ())
     if of_orbit and not of_orbit & (ours | observed):
@@ -137,7 +137,7 @@ def _identity_warnings(
 
 def _absent_designations(entry: Entry, settings: Settings, observed: set[str]) -> Iterator[str]:
     for name in dict.fromkeys([entry.name, *map(normalise, settings.designations)]):
-        if not observed & {name, *(entry.aliases if name == entry.name else ())}:
+        if observed.isdisjoint(entry.record_names if name == entry.name else [name]):
             yield (
                 f"No observation is labelled {name}, which is listed as the same object, so an arc may be "
                 "missing. Add its astrometry to this object's files, or fetch it with `bomfit fetch --also`."

@@ -43,9 +43,9 @@ def _unread_folders(folder: Path, designations: Sequence[str]) -> Iterator[str]:
 
 def _folder(entry: Entry, settings: Settings, sources: Sources, say: Callable[[str], None]) -> Path:
     data = sources.data or default_data_folder()
-    if folder := find_folder(data, [entry.name, *entry.aliases]):
+    if folder := find_folder(data, entry.record_names):
         return folder
-    if find_folder(data.parent, [entry.name, *entry.aliases]) == data:
+    if find_folder(data.parent, entry.record_names) == data:
         return data  # the user has named the object's own subfolder
     if sources.offline or sources.orbit:
         raise MissingDataError(

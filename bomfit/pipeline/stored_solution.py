@@ -26,7 +26,7 @@ def read_solution(path: Path, model: str) -> StoredSolution:
     """The terms of `model` may come in any order. Raises InputError unless it converged."""
     result, wanted = read_result(path), Model.parse(model)
     converged = ", ".join(repr(name) for name, fit in result.models.items() if fit.converged) or "none"
-    name = next((name for name in result.models if Model.parse(name) == wanted), None)
+    name = result.name_of(model)
     if name is None:
         raise InputError(f"{path} has no model {wanted.name}. Give --model one that converged: {converged}.")
     fit = result.models[name]

@@ -35,7 +35,7 @@ def same_terms(a: str, b: str) -> bool:
 
 def fit_of(result: Result, model: str) -> ModelResult | None:
     """In whichever order the result has the model's terms."""
-    return next((fit for name, fit in result.models.items() if same_terms(name, model)), None)
+    return result.models[name] if (name := result.name_of(model)) else None
 
 
 def false_alarm(test: Significance) -> str:

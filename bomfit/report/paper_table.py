@@ -130,9 +130,7 @@ def _model_notes(row: Row, result: Result) -> Iterator[str]:
         theirs = f" (the paper: {row.paper.chi2[BOM]:g})" if BOM in row.paper.chi2 else ""
         poor = "" if alone.fits_data else ", a poor fit"
         yield f"bom alone gives χ² = {alone.chi2:.1f}{theirs}{poor}."
-    yield from result.warnings_about(
-        next((name for name in result.models if same_terms(name, row.model)), "")
-    )
+    yield from result.warnings_about(row.model)
 
 
 def _departures(row: Row, result: Result, entry: Entry) -> Iterator[str]:
@@ -140,7 +138,7 @@ def _departures(row: Row, result: Result, entry: Entry) -> Iterator[str]:
     theirs, last_day = _paper_config().settings_for(entry), result.observations.last_utc[:10]
     if result.object != entry.name:
         yield f"the result is of {result.object}"
-    if (labels := result.observations.designations) and not {*labels} & {*entry.designations, *entry.aliases}:
+    if (labels := result.observations.designations) and entry.all_names.isdisjoint(labels):
         yield f"the astrometry is labelled {', '.join(labels[:5])}"
     if result.settings.error_model.uniform_arcsec is not None:
         yield "the weights are uniform"
