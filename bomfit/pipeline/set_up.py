@@ -1,9 +1,11 @@
 """From settings and weighted observations to the objects that do the work."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
+from bomfit.astrometry.error_model.weighting import Weights
+from bomfit.astrometry.table import ObservationTable
 from bomfit.core.arrays import Mask
 from bomfit.core.constants import JD_J2000
 from bomfit.dynamics.ephemeris import Ephemeris, load_ephemeris
@@ -15,8 +17,16 @@ from bomfit.measurement.observers import locate
 from bomfit.records.results import ModelResult
 from bomfit.records.settings import Settings
 
-if TYPE_CHECKING:  # making a dataset can itself take a fit
-    from bomfit.pipeline.loading.dataset import Dataset
+
+class Weighed(Protocol):
+    """The parts of a `Dataset` that a fit needs. Making a whole dataset can itself take a fit."""
+
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def table(self) -> ObservationTable: ...
+    @property
+    def weights(self) -> Weights: ...
 
 
 def propagator_of(settings: Settings, threads: int = 1) -> Propagator:
@@ -39,14 +49,14 @@ def fitted_orbit(fit: ModelResult) -> Orbit:
     return Orbit(fit.state.epoch_jd_tdb - JD_J2000, np.array(fit.state.barycentric_icrf_au_day), force)
 
 
-def problem_of(dataset: "Dataset", threads: int = 1) -> Problem:
+def problem_of(dataset: Weighed, threads: int = 1) -> Problem:
     """The least-squares problem of the observations that are not left out."""
     propagator = propagator_of(dataset.settings, threads)
     measurements = measurements_of(dataset, dataset.weights.left_out == "", propagator.ephemeris)
     return Problem.of(propagator, dataset.table, measurements, dataset.weights)
 
 
-def measurements_of(dataset: "Dataset", rows: Mask, ephemeris: Ephemeris) -> Measurements:
+def measurements_of(dataset: Weighed, rows: Mask, ephemeris: Ephemeris) -> Measurements:
     """These rows of the dataset, with their observers placed and their biases known."""
     table, settings = dataset.table[rows], dataset.settings
     observers = locate(table, ephemeris, settings.stations)

@@ -4,36 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from bomfit.astrometry.error_model.weighting import Weights
-from bomfit.astrometry.table import ObservationTable
 from bomfit.core.arrays import Floats
 from bomfit.core.errors import InputError
 from bomfit.records.poles import Omitted
 from bomfit.records.results import Result
 from bomfit.records.tabular.columns import to_frame
 from bomfit.records.tabular.display import result_html, result_text
-from bomfit.records.tabular.of_outcome import leave_out_columns, raster_columns, residual_columns
+from bomfit.records.tabular.of_outcome import Raster, Residuals, leave_out_columns, raster_columns
 from bomfit.records.tabular.of_result import model_columns
 
 if TYPE_CHECKING:
     import pandas as pd
 
 USED, OUTLIER = "used", "outlier"
-
-
-class Raster(NamedTuple):
-    """`chi2` and `c0` have shape (RA, Dec). They are NaN where an exact refit failed.
-
-    Under sunlight, `c0` holds phi.
-    """
-
-    ra_deg: Floats
-    dec_deg: Floats
-    chi2: Floats
-    c0: Floats
 
 
 class MapPanel(NamedTuple):
@@ -59,32 +42,6 @@ class PoleMap(NamedTuple):
     def __repr__(self) -> str:
         across, up = self.raster.chi2.shape
         return f"<PoleMap: a raster of {across} by {up} poles, and {len(self.omissions)} leave-out rows>"
-
-
-@dataclass(frozen=True)
-class Residuals:
-    """One row for each observation that was read, in order of time."""
-
-    table: ObservationTable
-    weights: Weights
-    status: NDArray[np.str_]
-    """USED, OUTLIER, or why it was left out."""
-    total_sigma: Floats
-    """(N, 2), like `weights.sigma` but with the timing term. NaN for those left out."""
-    by_model: dict[str, Floats]
-    """(N, 2), observed minus computed after debiasing, in the units of the sigmas. NaN outside the arc."""
-
-    def to_pandas(self) -> "pd.DataFrame":
-        """The columns of residuals.csv, with `time_utc` as timestamps."""
-        return to_frame(residual_columns(self), self._simulated)
-
-    def __repr__(self) -> str:
-        count = f"{len(self.status)} {'SIMULATED ' * self._simulated}observations"
-        return f"<Residuals of {count} under {', '.join(self.by_model)}. Use .to_pandas() for the table.>"
-
-    @property
-    def _simulated(self) -> bool:
-        return bool(self.table.simulated.any())
 
 
 @dataclass(frozen=True)

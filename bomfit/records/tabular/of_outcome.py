@@ -1,20 +1,62 @@
-"""The columns of a fit's residuals, rasters and leave-out rows. docs/results.md explains them."""
+"""A fit's residuals, rasters and leave-out rows, with their columns. docs/results.md explains them."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from bomfit.astrometry.error_model.weighting import Weights
+from bomfit.astrometry.table import ObservationTable
 from bomfit.core.arrays import Floats
 from bomfit.core.timescales import iso_time
 from bomfit.records.poles import Omitted
-from bomfit.records.tabular.columns import Column, Columns
+from bomfit.records.tabular.columns import Column, Columns, to_frame
 
 if TYPE_CHECKING:
-    from bomfit.records.outcome import Raster, Residuals
+    import pandas as pd
 
 
-def residual_columns(residuals: "Residuals") -> Columns:
+class Raster(NamedTuple):
+    """`chi2` and `c0` have shape (RA, Dec). They are NaN where an exact refit failed.
+
+    Under sunlight, `c0` holds phi.
+    """
+
+    ra_deg: Floats
+    dec_deg: Floats
+    chi2: Floats
+    c0: Floats
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """One row for each observation that was read, in order of time."""
+
+    table: ObservationTable
+    weights: Weights
+    status: NDArray[np.str_]
+    """USED, OUTLIER, or why it was left out."""
+    total_sigma: Floats
+    """(N, 2), like `weights.sigma` but with the timing term. NaN for those left out."""
+    by_model: dict[str, Floats]
+    """(N, 2), observed minus computed after debiasing, in the units of the sigmas. NaN outside the arc."""
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The columns of residuals.csv, with `time_utc` as timestamps."""
+        return to_frame(residual_columns(self), self._simulated)
+
+    def __repr__(self) -> str:
+        count = f"{len(self.status)} {'SIMULATED ' * self._simulated}observations"
+        return f"<Residuals of {count} under {', '.join(self.by_model)}. Use .to_pandas() for the table.>"
+
+    @property
+    def _simulated(self) -> bool:
+        return bool(self.table.simulated.any())
+
+
+def residual_columns(residuals: Residuals) -> Columns:
     """A row for each observation that was read. The radar columns are there only if there is radar."""
     table, weights, optical = residuals.table, residuals.weights, residuals.table.is_optical
 
@@ -45,7 +87,7 @@ def residual_columns(residuals: "Residuals") -> Columns:
     return columns | {"file": Column(table.source, "text"), "line": Column(table.line, "count")}
 
 
-def raster_columns(raster: "Raster", simulated: bool, strength: str) -> Columns:
+def raster_columns(raster: Raster, simulated: bool, strength: str) -> Columns:
     """A row for each node, with Dec running fastest. `strength` names the column of C0, or of phi.
 
     It stays all numbers, for `numpy.loadtxt`: simulated data add a column of ones named SIMULATED.

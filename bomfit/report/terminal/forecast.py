@@ -6,8 +6,7 @@ import numpy as np
 
 from bomfit.core.arrays import Floats
 from bomfit.core.timescales import iso_time
-from bomfit.records.forecast import Contrast, Forecast, Track
-from bomfit.records.tabular.of_forecast import forecast_columns, track_columns
+from bomfit.records.forecast import Contrast, Forecast, Track, forecast_columns, track_columns
 from bomfit.records.tabular.of_result import SIMULATED_BANNER
 from bomfit.report.tables.csv_files import columns_csv, numbers
 from bomfit.report.text import Block, Heading, Table, filled
