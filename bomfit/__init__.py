@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from bomfit.api.fetching import fetch
     from bomfit.api.fitting import fit
     from bomfit.api.forecasting import forecast
-    from bomfit.api.loading import load, load_batch
     from bomfit.api.simulating import simulate
+    from bomfit.api.stored import load, load_batch
     from bomfit.pipeline.follow_up.clones import to_rebound
     from bomfit.records.results import read_result
     from bomfit.report.export.formats import export
@@ -54,8 +54,8 @@ _LOADED_ON_USE = {
     "fetch": "bomfit.api.fetching",
     "forecast": "bomfit.api.forecasting",
     "simulate": "bomfit.api.simulating",
-    "load": "bomfit.api.loading",
-    "load_batch": "bomfit.api.loading",
+    "load": "bomfit.api.stored",
+    "load_batch": "bomfit.api.stored",
     "export": "bomfit.report.export.formats",
     "to_rebound": "bomfit.pipeline.follow_up.clones",
     "read_result": "bomfit.records.results",

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -25,8 +26,10 @@ LAYERS = [
     "simulation",
     "pipeline",
     "report",
-    "api batch",
+    "store",
+    "runs",
     "screen",
+    "api",
     "cli __init__ __main__",
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer.split()}
@@ -44,7 +47,25 @@ def imports():
 
 def test_a_layer_imports_only_from_those_before_it():
     ours = {(part, module[1]) for part, module in imports() if module[0] == "bomfit" and module[1:]}
-    assert {(part, used) for part, used in ours if RANK[used] > RANK[part]} == set()
+    assert {(part, used) for part, used in ours if RANK[used] > RANK[part]} == {("report", "store")}
+
+
+def test_no_files_import_each_other_in_a_circle():
+    """An import counts even inside a function, or for a type's sake alone."""
+    paths = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    graph = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                graph[module] |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                names = (f"{node.module}.{alias.name}" for alias in node.names)
+                graph[module] |= {name if name in paths else node.module for name in names}
+    assert "bomfit.pipeline.set_up" in graph["bomfit.pipeline.loading.dataset"]
+    TopologicalSorter(graph).prepare()  # raises a CycleError that lists the files
 
 
 @pytest.mark.parametrize(

@@ -1,23 +1,16 @@
 """Many objects in one call."""
 
 import os
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from bomfit.api.arguments import Place, count_of, entry_of, optional_path, path_of, say, several, wrong
 from bomfit.api.limits import WORKERS
-from bomfit.api.loading import batch_frame, row_of
 from bomfit.api.quantities import plain_settings
-from bomfit.batch.earlier_runs import claimed
-from bomfit.batch.progress import BatchProgress
-from bomfit.batch.run import Request, run_batch
-from bomfit.batch.workers import start_workers
-from bomfit.config import Config, load_batch, load_config
+from bomfit.api.stored import batch_frame, row_of
+from bomfit.config import Config, load_config, load_objects
 from bomfit.config.object_lists import Roll
 from bomfit.config.tables import merged, with_absolute_paths
 from bomfit.core.designations import folder_name
@@ -25,9 +18,9 @@ from bomfit.core.errors import InputError
 from bomfit.core.warnings import issue
 from bomfit.records.catalogue import lookup
 from bomfit.report.html.page import write_report
-from bomfit.report.stored_results import StoredResults
-from bomfit.report.terminal.progress import Progress
-from bomfit.services.data_folder import default_data_folder
+from bomfit.runs.batch import finished_batch
+from bomfit.runs.request import RunRequest
+from bomfit.store.results_folder import StoredResults
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,11 +51,19 @@ def fit_batch(
     if not isinstance(scheduler, str | None):
         raise wrong("scheduler", 'a Dask address, such as "tcp://HOST:8786"', scheduler)
     chosen = _with_settings(_config_of(objects, optional_path("config", config)), plain_settings(settings))
-    named, folder = optional_path("data", data), path_of("out", out)
-    request = Request(
-        chosen, named or default_data_folder(), folder, offline, plots, force, debias_table, bool(named)
+    folder = path_of("out", out)
+    request = RunRequest(
+        config=chosen,
+        out=folder,
+        named_data=optional_path("data", data),
+        offline=offline,
+        debias_table=debias_table,
+        plots=plots,
+        force=force,
+        workers=count,
+        scheduler=scheduler,
     )
-    with _main_module_hidden(), finished_batch(request, count, scheduler, say) as progress:
+    with finished_batch(request, say) as progress:
         write_report(folder)
         stored = StoredResults(folder)
         rows = [
@@ -75,21 +76,9 @@ def fit_batch(
     return batch_frame(rows)
 
 
-@contextmanager
-def finished_batch(
-    request: Request, workers: int | None, scheduler: str | None, say: Callable[[str], None]
-) -> Iterator[BatchProgress]:
-    """Run a batch, and yield what became of each object while other batches are still kept out."""
-    with claimed(request.out, request.config.objects):
-        display, count = Progress(say), len(request.config.objects)
-        with start_workers(workers, scheduler, say) as pool, display.stage("Fitting", count) as stage:
-            progress = run_batch(request, pool, display.say, stage)
-        yield progress
-
-
 def _config_of(objects: Any, config: Path | None) -> Config:
     if isinstance(objects, str | os.PathLike):
-        return load_batch(path_of("objects", objects), config)
+        return load_objects(path_of("objects", objects), config)
     roll, loaded = Roll(), load_config(config) if config else Config()
     if loaded.is_result:
         raise InputError(f"{loaded.path} is the result of one object. For a list, give a TOML config.")
@@ -109,14 +98,3 @@ def _with_settings(config: Config, settings: dict[str, Any]) -> Config:
         config.settings_for(lookup(name), settings)  # a bad key ends the batch before it has begun
     overrides = with_absolute_paths(settings, Path())
     return replace(config, objects={name: merged(table, overrides) for name, table in config.objects.items()})
-
-
-@contextmanager
-def _main_module_hidden() -> Iterator[None]:
-    """A new worker process first runs the caller's script again, if it can find it. Ours need none of it."""
-    main = sys.modules["__main__"]
-    sys.modules["__main__"] = ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = main

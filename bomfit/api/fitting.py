@@ -13,8 +13,8 @@ from bomfit.pipeline.analysis import analyse
 from bomfit.pipeline.loading.inputs import Sources
 from bomfit.pipeline.loading.reruns import load_dataset
 from bomfit.records.outcome import Outcome
-from bomfit.report.folder import protect_real_result, render, result_folder, write_folder
 from bomfit.services.data_folder import InputFile
+from bomfit.store.writing import protect_real_result, result_folder, store_fit
 
 
 def fit(
@@ -49,7 +49,7 @@ def fit(
         protect_real_result(folder, dataset.simulated)
     outcome = analyse(dataset, available_cores())
     if folder:
-        write_folder(folder, render(outcome, plots))
+        store_fit(folder, outcome, plots)
     return outcome
 
 

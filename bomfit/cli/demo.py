@@ -22,9 +22,9 @@ def demo(out: Path, no_plots: bool) -> None:
     from bomfit.config import Config
     from bomfit.pipeline.loading.dataset import prepare
     from bomfit.records.catalogue import lookup
-    from bomfit.report.folder import result_folder
     from bomfit.services.data_folder import read_folder
     from bomfit.simulation.observing import Simulation
+    from bomfit.store.writing import result_folder
 
     entry = lookup(_OBJECT)
     folder = result_folder(out, entry.name)

@@ -74,7 +74,7 @@ def fit(
     from bomfit.pipeline.loading.inputs import Sources
     from bomfit.pipeline.loading.reruns import load_dataset
     from bomfit.records.catalogue import lookup
-    from bomfit.report.folder import result_folder
+    from bomfit.store.writing import result_folder
 
     entry = lookup(designation)
     loaded = load_config(config) if config else Config()

@@ -51,6 +51,11 @@ def out(default: str) -> Any:
     )
 
 
+def run_fields(data: Path | None, no_debias_table: bool, no_plots: bool, **same: Any) -> dict[str, Any]:
+    """The options of a command for many objects, as the fields of a `RunRequest`."""
+    return {"named_data": data, "debias_table": not no_debias_table, "plots": not no_plots, **same}
+
+
 class Pair(click.ParamType):
     """Two angles in one word, as in 84,24. `with_pairs_joined` makes that of the two words 84 24."""
 

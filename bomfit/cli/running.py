@@ -15,12 +15,13 @@ from bomfit.pipeline.analysis import analyse
 from bomfit.pipeline.loading.dataset import Dataset
 from bomfit.pipeline.loading.reruns import input_changes
 from bomfit.pipeline.pole_study import OnRasterProgress
-from bomfit.report.folder import protect_real_result, render, stored_result, write_folder
-from bomfit.report.stale import STALE_FOLDER
 from bomfit.report.terminal.console import show
 from bomfit.report.terminal.fit import describe_warnings, fit_blocks
 from bomfit.report.terminal.progress import Progress, Stage
 from bomfit.report.text import printable
+from bomfit.store.current import stored_result
+from bomfit.store.names import STALE_FOLDER
+from bomfit.store.writing import protect_real_result, store_fit
 
 
 def fit_and_report(dataset: Dataset, folder: Path, plots: bool) -> None:
@@ -35,7 +36,7 @@ def fit_and_report(dataset: Dataset, folder: Path, plots: bool) -> None:
     with linking_progress(), _raster_progress() as on_progress:
         outcome = analyse(dataset, available_cores(), on_progress)
     earlier = stored_result(folder)
-    stale = write_folder(folder, render(outcome, plots))
+    stale = store_fit(folder, outcome, plots)
     show([*fit_blocks(outcome.result), ""])
     if outcome.result.warnings:
         say(describe_warnings(outcome.result))

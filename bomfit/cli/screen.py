@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -34,18 +35,7 @@ from bomfit.cli import options
 )
 @click.option("--force", is_flag=True, help="Screen even the objects that have not changed.")
 def screen(
-    files: tuple[Path, ...],
-    orbits: Path | None,
-    config: Path | None,
-    data: Path | None,
-    offline: bool,
-    no_debias_table: bool,
-    out: Path,
-    no_plots: bool,
-    workers: int | None,
-    scheduler: str | None,
-    time_limit: float,
-    force: bool,
+    files: tuple[Path, ...], orbits: Path | None, config: Path | None, time_limit: float, **shared: Any
 ) -> None:
     """Search a population for accelerations, and fit the candidates in full.
 
@@ -53,35 +43,22 @@ def screen(
     folder will do too. With no FILE, the listed objects are fetched, or else all near-Earth asteroids. Run
     the same command again to finish an interrupted screen, or to take in new data.
     """
-    from bomfit.batch.earlier_runs import claimed
-    from bomfit.batch.workers import start_workers
     from bomfit.config import Config, load_config
     from bomfit.report.terminal.console import show
-    from bomfit.report.terminal.progress import Progress
     from bomfit.screen.request import Request
     from bomfit.screen.run import OUTPUT_FILES, run_screen
-    from bomfit.services.data_folder import default_data_folder
 
-    if files and data:
+    if files and shared["data"]:
         raise click.UsageError(
             "--data is where objects are fetched to. With files, name it as one more FILE."
         )
+    chosen = load_config(config) if config else Config()
     request = Request(
-        files=files,
-        orbits=orbits,
-        config=load_config(config) if config else Config(),
-        data=data or default_data_folder(),
-        out=out,
-        offline=offline,
-        plots=not no_plots,
-        force=force,
-        debias_table=not no_debias_table,
-        limit_s=time_limit,
+        files=files, orbits=orbits, config=chosen, limit_s=time_limit, **options.run_fields(**shared)
     )
-    with start_workers(workers, scheduler, options.say) as pool, claimed(out, None):
-        finished = run_screen(request, pool, Progress(options.say))
+    finished = run_screen(request, options.say)
     show(finished.overview.summary())
     if finished.unchanged:
         click.echo(f"{finished.unchanged:,} had not changed since the last run.")
-    click.echo(f"Wrote {', '.join(OUTPUT_FILES)} in {out}")
+    click.echo(f"Wrote {', '.join(OUTPUT_FILES)} in {request.out}")
     sys.exit(finished.exit_status)

@@ -25,8 +25,8 @@ def table(folder: Path, other: Path | None) -> None:
 
 
 def _show_changes(before: Path, after: Path) -> None:
-    from bomfit.report.stored_results import StoredResults
     from bomfit.report.terminal.changes import describe_changes
+    from bomfit.store.results_folder import StoredResults
 
     for index, paragraph in enumerate(describe_changes(StoredResults(before), StoredResults(after))):
         click.echo("\n" * (index > 0) + paragraph)
@@ -35,13 +35,14 @@ def _show_changes(before: Path, after: Path) -> None:
 def _tabulate(folder: Path) -> None:
     from bomfit.core.files import write_whole
     from bomfit.report.html.page import write_report_of
-    from bomfit.report.stored_results import StoredResults
     from bomfit.report.tables.latex import latex_tables
     from bomfit.report.tables.paper_csv import table_csv
     from bomfit.report.tables.paper_layout import paper_tables
     from bomfit.report.tables.paper_rows import table_rows, tally
     from bomfit.report.tables.text_table import terminal_blocks, wrapped
     from bomfit.report.terminal.console import show
+    from bomfit.store.names import TABLE_CSV, TABLE_TEX
+    from bomfit.store.results_folder import StoredResults
 
     stored = StoredResults(folder)
     rows = table_rows(stored)
@@ -55,6 +56,6 @@ def _tabulate(folder: Path) -> None:
     for row in rows:
         if row.data == "unreadable":
             options.say(wrapped(f"Warning: {row.notes[0]}"))
-    write_whole(folder / "table.csv", table_csv(rows))
-    write_whole(folder / "table.tex", latex_tables(tables))
-    click.echo(f"Wrote table.csv, table.tex and {write_report_of(stored, rows).name} in {folder}")
+    write_whole(folder / TABLE_CSV, table_csv(rows))
+    write_whole(folder / TABLE_TEX, latex_tables(tables))
+    click.echo(f"Wrote {TABLE_CSV}, {TABLE_TEX} and {write_report_of(stored, rows).name} in {folder}")

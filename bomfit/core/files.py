@@ -32,7 +32,7 @@ def write_parts(path: Path, parts: Iterable[bytes | str]) -> None:
 @contextmanager
 def writing_whole(path: Path) -> Iterator[BinaryIO]:
     """Yield an open file that takes the place of `path` if the block ends without an error."""
-    draft = _hidden_sibling(path, "draft")
+    draft = hidden_sibling(path, "draft")
     with explaining_failure(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -47,10 +47,9 @@ def writing_whole(path: Path) -> Iterator[BinaryIO]:
 def replacing_folder(folder: Path) -> Iterator[Path]:
     """Yield an empty folder that takes the place of `folder` if the block ends without an error."""
     folder = Path(os.path.realpath(folder)) if folder.is_symlink() else folder
-    draft, previous = _hidden_sibling(folder, "draft"), _hidden_sibling(folder, "previous")
+    draft, previous = hidden_sibling(folder, "draft"), hidden_sibling(folder, "previous")
     with explaining_failure(folder):
-        if folder.exists() and not folder.is_dir():
-            raise NotADirectoryError(0, "a file of that name is in the way")
+        require_writable_folder(folder)
         draft.mkdir(parents=True)
         try:
             yield draft
@@ -65,17 +64,25 @@ def replacing_folder(folder: Path) -> Iterator[Path]:
 
 
 def require_replaceable(folder: Path) -> None:
-    """Raise now the InputError that `replacing_folder` would raise later. Nothing is left behind."""
+    """Raise now the InputError that replacing the folder would raise later. Nothing is left behind."""
     with explaining_failure(folder):
         folder = Path(os.path.realpath(folder))
-        if folder.exists() and not folder.is_dir():
-            raise NotADirectoryError(0, "a file of that name is in the way")
+        require_writable_folder(folder)
         nearest = next(parent for parent in folder.parents if parent.exists())
         with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
             probe.write(bytes(4096))
 
 
-def _hidden_sibling(path: Path, role: str) -> Path:
+def require_writable_folder(folder: Path) -> None:
+    """Raises OSError if something is at this path, and it is not a folder that we may change."""
+    if folder.exists() and not folder.is_dir():
+        raise NotADirectoryError(0, "a file of that name is in the way")
+    if folder.exists() and not os.access(folder, os.R_OK | os.W_OK | os.X_OK):
+        raise PermissionError(0, "the folder is read-only")
+
+
+def hidden_sibling(path: Path, role: str) -> Path:
+    """A new hidden name beside `path`."""
     return path.with_name(f".{path.name}.{role}-{uuid.uuid4().hex[:8]}")
 
 

@@ -1,15 +1,10 @@
 """batch.json: what became of each object of the last batch that wrote to a folder."""
 
-from pathlib import Path
 from typing import Literal
 
 import msgspec
 
-from bomfit.core.files import write_whole
-from bomfit.records.results import read_stored
-
 FORMAT = 1
-BATCH_FILE = "batch.json"
 
 Status = Literal["fitted", "unchanged", "missing", "failed", "pending"]
 
@@ -20,6 +15,12 @@ class ObjectRecord(msgspec.Struct, frozen=True):
     """`pending` means that the batch is running, or was stopped before this object."""
     message: str = ""
     """Why it is missing or failed. It may quote the user's files."""
+    earlier_fingerprint: str | None = None
+    """Of the result that the folder held when the batch began. None if that is not known."""
+
+    def concerns(self, fingerprint: str) -> bool:
+        """Whether the batch left this object unfinished, and this result may be from before the batch."""
+        return self.status not in ("fitted", "unchanged") and self.earlier_fingerprint in (None, fingerprint)
 
 
 class BatchRecord(msgspec.Struct, frozen=True, kw_only=True):
@@ -28,13 +29,3 @@ class BatchRecord(msgspec.Struct, frozen=True, kw_only=True):
     """The config or the list of designations, as it was named."""
     objects: list[ObjectRecord]
     """In the config's order."""
-
-
-def read_batch_record(folder: Path) -> BatchRecord | None:
-    """None if no batch has written to the folder. Raises InputError."""
-    path = folder / BATCH_FILE
-    return read_stored(path, BatchRecord, FORMAT, "the record of a bomfit batch") if path.exists() else None
-
-
-def write_batch_record(folder: Path, record: BatchRecord) -> None:
-    write_whole(folder / BATCH_FILE, msgspec.json.format(msgspec.json.encode(record), indent=1) + b"\n")

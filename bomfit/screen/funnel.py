@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from msgspec import structs
 
-from bomfit.batch.failure import Failure
-from bomfit.batch.job import files_of, require_same, software
 from bomfit.core.errors import InputError
 from bomfit.core.orbit import StartingOrbit
 from bomfit.core.time_limit import check_time_limit, time_limit
@@ -22,8 +20,11 @@ from bomfit.records.results import InputHash
 from bomfit.records.screens import CANDIDATE_FINDINGS, ScreenRow
 from bomfit.records.settings import Settings
 from bomfit.records.verdict import Verdict
+from bomfit.runs.failure import Failure
+from bomfit.runs.software import require_same, software
 from bomfit.screen.sorting.extracts import Extract
 from bomfit.services.data_folder import Inputs
+from bomfit.store.writing import files_of
 
 # In six hours even an active comet's force bends a path by only 600 m, and the distance is still open.
 SHORTEST_ARC_DAYS = 0.25

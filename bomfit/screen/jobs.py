@@ -1,19 +1,21 @@
 """From a member of the population to its job: finding its files, and telling whether they have changed."""
 
 import hashlib
-from collections.abc import Iterable
+import sqlite3
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import msgspec
 from msgspec import structs
 
-from bomfit.batch.input_fetcher import InputFetcher
-from bomfit.batch.job import software
 from bomfit.core.designations import normalise
-from bomfit.core.errors import InputError, MissingDataError
+from bomfit.core.errors import InputError, MissingDataError, NoRoomError
 from bomfit.pipeline.loading.dataset import table_hashes
 from bomfit.pipeline.loading.inputs import Sources
 from bomfit.records.catalogue import Entry, lookup
+from bomfit.runs.input_fetcher import InputFetcher
+from bomfit.runs.runner import Answer, Policy
+from bomfit.runs.software import software
 from bomfit.screen.funnel import Job
 from bomfit.screen.orbit_lists import Listed
 from bomfit.screen.population import Member
@@ -22,22 +24,32 @@ from bomfit.screen.sorting.store import Store
 from bomfit.services.data_folder import Inputs, read_folder
 
 
-def job_for(member: Member, request: Request, store: Store, fetcher: InputFetcher) -> Job:
-    """Fetches the object if no files were named and it is not on disk. Raises InputError or ServiceError."""
-    listed, inputs = member.listed or Listed(()), _on_disk(member, store)
-    entry = _entry(member, inputs)
-    settings = request.config.settings_for(entry)
-    source = "the list of orbits"  # not its name, which may change from month to month
-    entry, orbit = _with_size(entry, listed, source), listed.starting_orbit(source)
-    if not inputs.astrometry:
-        if request.files:
-            raise MissingDataError("The files have no observations of it.")
-        inputs = fetcher.inputs(entry, settings, Sources(ask_jpl=not orbit or listed.has_radar is not False))
-    # The population has already found that these other labels are the object's.
-    others = {*member.labels} - {*entry.all_names, *map(normalise, settings.designations)}
-    entry = structs.replace(entry, aliases=(*entry.aliases, *sorted(others)))
-    tables, versions = table_hashes(settings), software(settings.integration)
-    return Job(entry, settings, inputs, orbit, tables, versions, request.plots, request.limit_s)
+class PopulationPolicy(Policy[Member, Job, Answer]):
+    """What all runs over a population share: a member's job holds its records, unparsed, and its orbit."""
+
+    fatal = (NoRoomError, sqlite3.Error)
+
+    def __init__(self, request: Request, store: Store, say: Callable[[str], None]) -> None:
+        self.request, self.store, self.say = request, store, say
+        self._fetcher = InputFetcher(request, say)
+
+    def plan(self, member: Member) -> Job:
+        """Fetches the object if no files were named and it is not on disk."""
+        request, listed, inputs = self.request, member.listed or Listed(()), _on_disk(member, self.store)
+        entry = _entry(member, inputs)
+        settings = request.config.settings_for(entry)
+        source = "the list of orbits"  # not its name, which may change from month to month
+        entry, orbit = _with_size(entry, listed, source), listed.starting_orbit(source)
+        if not inputs.astrometry:
+            if request.files:
+                raise MissingDataError("The files have no observations of it.")
+            sources = Sources(ask_jpl=not orbit or listed.has_radar is not False)
+            inputs = self._fetcher.inputs(entry, settings, sources)
+        # The population has already found that these other labels are the object's.
+        others = {*member.labels} - {*entry.all_names, *map(normalise, settings.designations)}
+        entry = structs.replace(entry, aliases=(*entry.aliases, *sorted(others)))
+        tables, versions = table_hashes(settings), software(settings.integration)
+        return Job(entry, settings, inputs, orbit, tables, versions, request.plots, request.limit_s)
 
 
 def fingerprint(job: Job, with_orbit: bool = False) -> str:

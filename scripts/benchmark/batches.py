@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from bomfit.astrometry.formats.mpc.obs80_writer import obs80_text
 from bomfit.astrometry.table import ObservationTable
-from bomfit.config import load_batch
+from bomfit.config import load_objects
 from bomfit.core.designations import folder_name
 from bomfit.core.files import write_whole
 from bomfit.records.catalogue import CONFIGS, lookup
@@ -23,7 +23,7 @@ from scripts.validation.common import Figure
 
 
 def figures() -> Iterator[Figure]:
-    tables = list(map(_stand_in, load_batch(CONFIGS / "dark-comets.toml").objects))
+    tables = list(map(_stand_in, load_objects(CONFIGS / "dark-comets.toml").objects))
     with TemporaryDirectory() as scratch:
         few, many = (_batch(Path(scratch), tables * copies) for copies in (1, 10))
         one, two = in_turn([[*few, "--workers=1"], [*few, "--workers=2"]], 3)

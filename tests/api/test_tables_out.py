@@ -11,7 +11,7 @@ from msgspec import structs
 import bomfit
 from bomfit.records.results import ModelResult
 from bomfit.records.tabular.columns import Column, to_frame
-from bomfit.report.folder import render
+from bomfit.store.writing import render
 
 
 def test_each_dataframe_has_what_its_csv_file_has(demo_outcome):

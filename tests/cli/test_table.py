@@ -4,7 +4,6 @@ import base64
 import csv
 import datetime
 import math
-import os
 import shutil
 import subprocess
 import tracemalloc
@@ -21,11 +20,12 @@ from bomfit.astrometry.error_model.weighting import ErrorModel
 from bomfit.cli import main
 from bomfit.core.designations import folder_name
 from bomfit.forces.models import Model
-from bomfit.records.batches import BatchRecord, ObjectRecord, write_batch_record
+from bomfit.records.batches import BatchRecord, ObjectRecord
 from bomfit.records.estimate import Estimate
 from bomfit.records.results import InputHash, ModelResult
 from bomfit.report.html import page as html
 from bomfit.report.plots.images import figure_bytes
+from bomfit.store.current import write_batch_record
 
 HOSTILE = '=1+1 <script>alert(1)</script> \\input{x} 100% a_b & $x^2$ #1 [é] 星 \x1b[31m"'
 
@@ -219,8 +219,7 @@ def test_a_detection_that_sunlight_explains_says_so_and_comes_after_the_others(t
 
 
 def test_a_fit_made_after_the_batch_is_not_judged_by_it(tmp_path, made):
-    record(store(tmp_path, made()), ("2010 RF12", "failed", "One cause."))
-    os.utime(tmp_path / "batch.json", (0, 0))
+    record(store(tmp_path, made()), ("2010 RF12", "failed", "One cause.", "an earlier fingerprint"))
     assert [rows(tmp_path)["2010 RF12"][key] for key in ("verdict", "notes")] == ["reproduced", ""]
 
 

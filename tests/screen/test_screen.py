@@ -8,10 +8,10 @@ from contextlib import closing, suppress
 import pytest
 
 import bomfit
-from bomfit.batch.earlier_runs import claimed
+from bomfit.store.claims import claimed
 from scripts.population.files import write_observations
-from tests.batch.batches import wait_for
-from tests.batch.test_cluster import Cluster
+from tests.runs.batches import wait_for
+from tests.runs.test_cluster import Cluster
 from tests.screen.screens import QUICK, rows, screen, start_screen
 from tests.services import replies
 from tests.services.server import GET_OBS, SBDB, Answer, Server

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bomfit.records.results import Result
-from bomfit.report.folder import COMPARISON_PLOT
+from bomfit.store.names import COMPARISON_PLOT
 
 _PNG_START = b"\x89PNG\r\n\x1a\n"
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 from bomfit.core.files import write_parts
 from bomfit.records.verdict import count_findings
 from bomfit.report.html.gallery import Gallery
-from bomfit.report.stored_results import StoredResults
 from bomfit.report.tables.paper_layout import pole_tables, verdict_table
 from bomfit.report.tables.paper_rows import Row, standing, table_rows
 from bomfit.report.terminal.details import detail_blocks
 from bomfit.report.terminal.fit import to_quote
 from bomfit.report.text import plain_text
+from bomfit.store.results_folder import StoredResults
 
 if TYPE_CHECKING:
     from jinja2 import Template

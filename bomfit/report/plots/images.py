@@ -15,9 +15,9 @@ from bomfit.core.errors import InputError
 from bomfit.core.warnings import CodedWarning, issue
 from bomfit.records.forecast import Forecast
 from bomfit.records.outcome import Outcome
-from bomfit.report.folder import COMPARISON_PLOT
 from bomfit.report.plots import comparison, pole_map, residuals
 from bomfit.report.plots.parts import ALARM_COLOUR, FONT_PT
+from bomfit.store.names import COMPARISON_PLOT
 
 _DPI = 150
 

@@ -19,7 +19,7 @@ from bomfit.report.comparison import (
     nearer_end,
     same_terms,
 )
-from bomfit.report.stored_results import Data, StoredObject, StoredResults
+from bomfit.store.results_folder import Data, StoredObject, StoredResults
 
 MARSDEN = "A1+A2+A3"
 

@@ -1,0 +1,44 @@
+"""Stored results back in Python: one run as its outcome, and a folder of them as a table."""
+
+from typing import TYPE_CHECKING, Any
+
+from bomfit.api.arguments import Place, path_of
+from bomfit.records.outcome import Outcome
+from bomfit.records.tabular.columns import to_frame
+from bomfit.records.tabular.of_result import batch_columns, summary_of
+from bomfit.store.reading import load_outcome
+from bomfit.store.results_folder import StoredObject, StoredResults
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def load(folder: Place) -> Outcome:
+    """The outcome of an earlier fit, from the object's folder of results or the result.json in it.
+
+    Its tables have the digits of the CSV files. Its figures are those of the fit if the folder was written
+    with plots. Otherwise a map lacks its credible regions, and says so. Raises InputError.
+    """
+    return load_outcome(path_of("folder", folder))
+
+
+def load_batch(folder: Place) -> "pd.DataFrame":
+    """A row for each object in a folder of results, with its verdict, its accelerations and its pole.
+
+    Objects that the last batch could not fit have a `status`, a `message` and no numbers. Raises InputError.
+    """
+    path = path_of("folder", folder)
+    return batch_frame([row_of(stored) for _, stored in StoredResults(path)])
+
+
+def row_of(stored: StoredObject) -> dict[str, Any]:
+    """One object's row. A stale result, which the last batch failed to replace, gives no numbers."""
+    row = {"object": stored.name, "message": stored.cause}
+    if stored.result and not stored.stale:
+        return row | {"status": "fitted"} | summary_of(stored.result)
+    return row | {"status": "stale" if stored.stale else stored.data}
+
+
+def batch_frame(rows: list[dict[str, Any]]) -> "pd.DataFrame":
+    """The rows as a DataFrame, indexed by the object's name."""
+    return to_frame(batch_columns(rows), None).set_index("object")

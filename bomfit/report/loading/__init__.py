@@ -1,1 +1,0 @@
-"""From a folder of results back to the outcome of its fit."""

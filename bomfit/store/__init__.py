@@ -1,0 +1,1 @@
+"""A stored run: its file names, writing it, reading it, and whether it is current."""

@@ -1,0 +1,113 @@
+"""An outcome as files, and those files as the object's folder of results."""
+
+import gc
+import os
+import threading
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from re import Pattern
+
+from bomfit.core.designations import folder_name
+from bomfit.core.errors import InputError
+from bomfit.core.files import explaining_failure, require_replaceable
+from bomfit.records.outcome import Outcome
+from bomfit.records.results import RESULT_FILE
+from bomfit.report.tables.csv_files import omissions_csv, raster_csv, residuals_csv
+from bomfit.store import names
+from bomfit.store.current import key_of, mark_as_fitted_since
+from bomfit.store.stale import retire_summaries
+from bomfit.store.swapping import replacing_files
+
+_ONE_PLOT_AT_A_TIME = threading.Lock()  # matplotlib is not safe with threads
+
+
+def render(outcome: Outcome, plots: bool) -> dict[str, bytes]:
+    """The content of each file of an object's folder, by name. A worker returns these, and needs no disk."""
+    simulated = outcome.result.simulated
+    files = {
+        RESULT_FILE: outcome.result.to_json(),
+        names.RESIDUALS: residuals_csv(outcome.residuals, simulated),
+    }
+    for model, pole_map in outcome.maps.items():
+        has_axis = bool(outcome.result.models[model].pole)
+        files[names.RASTER.format(model)] = raster_csv(
+            pole_map.raster, simulated, "c0" if has_axis else "phi"
+        )
+        if has_axis:
+            files[names.LEAVE_OUT.format(model)] = omissions_csv(pole_map.omissions, simulated)
+    if plots:
+        with _ONE_PLOT_AT_A_TIME:
+            files |= _plots(outcome)
+    return files
+
+
+def _plots(outcome: Outcome) -> dict[str, bytes]:
+    """The plots, and the arrays from which `bomfit.load` can draw the maps again."""
+    from bomfit.report.plots.images import plot_files  # only now: matplotlib is slow to import
+    from bomfit.store.map_archive import archive_bytes
+
+    maps = {model: one._replace(panels=cache(one.panels)) for model, one in outcome.maps.items()}
+    whole = {model: one for model, one in maps.items() if not one.from_raster}
+    archives = {
+        names.MAP_ARCHIVE.format(model): archive_bytes(one, outcome.result) for model, one in whole.items()
+    }
+    return plot_files(replace(outcome, maps=maps)) | archives
+
+
+def result_folder(out: Path, name: str) -> Path:
+    """Where an object's result will go. Call it before the fit, so that no work is lost.
+
+    Raises InputError if that cannot be written, or holds something other than a result, such as data.
+    """
+    folder = out / folder_name(name)
+    require_replaceable(folder)
+    with explaining_failure(folder):
+        held_one = (folder / RESULT_FILE).exists() or (out / names.STALE_FOLDER / folder.name).exists()
+        # An empty file is no data. It may be the log that the shell has just opened for this command.
+        if folder.is_dir() and not held_one and any(path.lstat().st_size for path in folder.iterdir()):
+            raise InputError(f"{folder} holds other files, and no result to replace. Choose another --out.")
+    return folder
+
+
+class RealResultError(InputError):
+    """A SIMULATED result would take the place of a real one."""
+
+
+def protect_real_result(folder: Path, simulated: bool) -> None:
+    """Raises RealResultError if the coming result is SIMULATED and the one in `folder` is not."""
+    if simulated and key_of(folder / RESULT_FILE, "simulated") is False:
+        raise RealResultError(
+            f"{folder} holds a result from real data, which a SIMULATED fit may not replace. "
+            "Choose another --out."
+        )
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes], ours: Pattern[str] = names.FIT_FILES) -> list[str]:
+    """Replace an earlier result, whole or not at all. Only files whose names match `ours` are touched.
+
+    Returns the names of the tables beside the folder that this has made stale, and has set aside.
+    """
+    result, earlier = files[RESULT_FILE], folder / RESULT_FILE
+    with replacing_files(folder, ours) as draft:
+        protect_real_result(folder, key_of(result, "simulated"))
+        for name, content in files.items():
+            (draft / name).write_bytes(content)
+        is_same = os.access(earlier, os.R_OK) and earlier.read_bytes() == result
+        return [] if is_same else retire_summaries(folder.parent)
+
+
+def store_fit(folder: Path, outcome: Outcome, plots: bool) -> list[str]:
+    """Write the folder of a fit that is no part of a batch. Returns the tables that were set aside."""
+    stale = write_folder(folder, render(outcome, plots))
+    mark_as_fitted_since(folder)
+    return stale
+
+
+def files_of(outcome: Outcome, plots: bool) -> dict[str, bytes]:
+    """`render`, for a worker that draws hundreds of figures. Each is a cycle that holds megabytes."""
+    files = render(outcome, plots)
+    if plots:
+        gc.collect()
+    return files
