@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from bomfit.astrometry.decoding import decode
-from bomfit.astrometry.formats import ades_table, columns, json_replies, lookalikes, rwo
+from bomfit.astrometry.endings import IsCut, require_whole_text
+from bomfit.astrometry.formats import ades_table, columns, json_replies, lookalikes, radar, rwo
 from bomfit.astrometry.formats.collector import RECORDS_PER_FAULT, Collector
 from bomfit.astrometry.formats.mpc import find_orb, obs80
 from bomfit.astrometry.table import ObservationTable
@@ -79,22 +80,27 @@ def _read(text: str, collector: Collector) -> bool:
 
         ades_xml.read(text, collector)
         return True
-    reader = _line_reader(text)
-    if reader is None:
+    line_format = _line_format(text)
+    if line_format is None:
         _refuse_stray_observations(text, collector)
         return False
+    reader, is_cut = line_format
+    require_whole_text(text, collector.source, is_cut)
     text, offsets_s = find_orb.without_ignored(text, collector)
     reader(text, collector)
     find_orb.shift_times(offsets_s, collector)
     return True
 
 
-def _line_reader(text: str) -> Callable[[str, Collector], None] | None:
+def _line_format(text: str) -> tuple[Callable[[str, Collector], None], IsCut] | None:
+    """The reader of a format that has a record to a line, and its test of a file's last line."""
     if rwo.recognises(text):
-        return rwo.read
+        return rwo.read, rwo.is_cut
     if ades_table.recognises(text):
-        return ades_table.read
-    return obs80.read if lookalikes.has_obs80_record(text) else None
+        return ades_table.read, ades_table.is_cut
+    if lookalikes.has_obs80_record(text):
+        return obs80.read, obs80.is_cut
+    return (radar.read_table, radar.is_cut) if radar.is_table(text) else None
 
 
 def _refuse_stray_observations(text: str, collector: Collector) -> None:

@@ -26,7 +26,7 @@ class Observation:
     line: int
     designation: str = ""
     provisional: str = ""
-    """The provisional designation, where a record gives one beside its number."""
+    """Another designation of the same object, where a record gives one beside its number or primary one."""
     kind: Literal["optical", "delay", "doppler"] = "optical"
     simulated: bool = False
     superseded: bool = False

@@ -16,6 +16,7 @@ _PROVISIONAL = re.compile(
 )
 _SURVEY = re.compile(r"(\d{4})[ _]?(P-L|T-[123])", re.ASCII)
 _FRAGMENT = re.compile(r"(\d+[PDI]|(?:[PCDXAI]/)?\d{4} [A-Z]{1,2}\d*)-[A-Z]{1,2}", re.ASCII)
+_FORMER_MINOR_PLANET = re.compile(r"[PCDXAI]/\d{4} [A-Z]{2}\d*", re.ASCII)
 _FREE_NAME = re.compile(r"(?:[PCDXAI]/)?[^\W_][\w '.-]{0,39}")
 
 # A designation that comes with a name or with another designation.
@@ -73,7 +74,31 @@ def from_columns(columns: str) -> str:
         return normalise(number + (f"-{fragment[0]}" if fragment else ""))
     if _PACKED_NUMBER.fullmatch(number) or re.fullmatch(r"[JSUN]\d{3}S", number):
         return normalise(number)
-    return normalise(columns)
+    return normalise(columns) if number else observers_label(provisional)
+
+
+def observers_label(text: str, field: str = "trkSub") -> str:
+    """The normalised form of a label that an observer chose, or of a satellite's number.
+
+    One that only looks like a minor planet's or a comet's number gets the name of its ADES `field` before
+    it. So the tracklet A0001 is `trkSub A0001`, and is never taken for asteroid 100001.
+    """
+    label = normalise(text)
+    is_bare = text.strip().isalnum() or text.strip().startswith("~")
+    return f"{field} {text.strip().replace('~', '-')}" if is_bare and is_number(label) else label
+
+
+def is_number(designation: str) -> bool:
+    """Whether a normalised designation is a permanent one, such as 433, 1I or 73P-B."""
+    return bool(_NUMBER.fullmatch(designation) or _NUMBERED_COMET.fullmatch(designation))
+
+
+def as_minor_planet(designation: str) -> str:
+    """`P/1998 SH2` gives `1998 SH2`. Any other normalised designation comes back as it is.
+
+    A minor planet that turns out to be a comet keeps its designation, with a letter before it.
+    """
+    return designation[2:] if _FORMER_MINOR_PLANET.fullmatch(designation) else designation
 
 
 @lru_cache(maxsize=256)

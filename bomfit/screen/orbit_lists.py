@@ -12,7 +12,7 @@ from pathlib import Path
 import msgspec
 
 from bomfit.astrometry.decoding import decode, wide_encoding
-from bomfit.astrometry.formats.ades_table import delimiter_of
+from bomfit.astrometry.delimited import delimiter_of
 from bomfit.astrometry.reading import MAX_FILE_BYTES
 from bomfit.config.object_lists import read_list
 from bomfit.core.constants import GM_SUN

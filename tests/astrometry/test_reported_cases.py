@@ -1,10 +1,13 @@
 """Files that users brought, made from real astrometry."""
 
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
 from bomfit.astrometry.error_model.weighting import ErrorModel, weigh
 from bomfit.astrometry.reading import read_astrometry
+from bomfit.core.errors import InputError
 
 
 @pytest.fixture
@@ -54,3 +57,72 @@ def test_real_replies_of_the_mpc(read):
     assert (rows.rms_ra_arcsec.tolist(), rows.warnings) == ([0.15, 0.657, 0.255, 0.277, 0.019], ())
     xml = read("reference/replies/not-verbatim/433-six-records.xml")
     assert (xml.superseded.tolist(), xml.warnings) == ([False, False, True, False, False, False], ())
+
+
+def test_second_lines_before_their_first(read):
+    table = read("cases/readers/second-line-first.obs")
+    echo = next(row for row in table.rows if row.line == 41)
+    assert (echo.radar_value, echo.radar_sigma, table.warnings) == (94276, 19, ())
+
+
+def test_the_first_version_of_rwo_has_no_catalogue(read):
+    table = read("cases/readers/version-1.rwo")
+    assert (len(table), table.station[0], table.magnitude[0]) == (17, "704", 19.6)
+    assert table.lacks("astCat").all() and set(table.catalogue) == {""} and not table.adopted_rejection.any()
+
+
+def test_any_selection_flag_but_zero_means_used(read):
+    table = read("cases/readers/selection-flag-4.rwo")
+    assert len(table) == 33 and not table.adopted_rejection.any()
+
+
+def test_a_number_after_column_80(read):
+    table = read("cases/readers/text-after-80.obs")
+    assert len(table) == 60 and "such as '0.5', was not used" in table.warnings[0]
+
+
+def test_jpls_older_radar_table_is_its_services_reply(read):
+    def echoes(table):
+        return {repr(replace(row, source="", line=0)) for row in table.rows}
+
+    older = echoes(read("cases/readers/jpl-radar-tabs.dat"))
+    assert len(older) == 46 and older <= echoes(read("objects/99942/radar.json"))
+
+
+@pytest.mark.parametrize("name", ["days-nanos.parquet", "postgres-nulls.tsv"])
+def test_exports_of_databases(read, name):
+    ours, theirs = read(f"cases/bulk/{name}"), read("controls/2010VE21.csv")
+    assert (len(ours), set(ours.designation), ours.warnings) == (31, {"2010 VE21"}, ())
+    assert ours.mjd_utc == approx(theirs.mjd_utc, abs=1e-10) and ours.ra_deg == approx(theirs.ra_deg)
+
+
+@pytest.mark.parametrize("name", ["cut-short.obs", "cut-short.csv"])
+def test_a_file_that_is_cut_short_is_refused(read, name):
+    with pytest.raises(InputError, match="cut short"):
+        read(f"cases/bulk/{name}")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "bulk/plain.obs",
+        "readers/ceres.obs",
+        "readers/later-gaia.csv",
+        "readers/version-1.rwo",
+        "readers/selection-flag-4.rwo",
+        "readers/jpl-radar-tabs.dat",
+    ],
+)
+def test_no_cut_inside_a_record_goes_unnoticed(shared, name):
+    *whole, last = (shared / "cases" / name).read_bytes().splitlines(keepends=True)[:30]
+    # The rest is not read: a flag for the magnitude, or a catalogue's name that draws its own warning.
+    unread = {"rwo": 2, "csv": len(last.rpartition(b",")[2]) - 1}.get(name[-3:], 0)
+    for length in range(2, len(last.rstrip()) - unread):
+        with pytest.raises(InputError):
+            read_astrometry(b"".join(whole) + last[:length], name)
+
+
+def test_a_later_gaia_release_weighs_as_gaia(read):
+    table = read("cases/readers/later-gaia.csv")
+    weights = weigh(table, ErrorModel(), [""] * len(table), None)
+    assert weights.sigma.min() == 0.1 and "weighed as Gaia DR3" in table.warnings[0]

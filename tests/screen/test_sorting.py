@@ -240,7 +240,10 @@ def test_a_damaged_record_costs_itself_and_many_cost_their_object(tmp_path):
     [
         (lambda: FORMATS["xml"]()[:-200], r"line \d+: the XML is cut short"),
         (lambda: FORMATS["parquet"]()[:-20], "cannot be read as Parquet"),
-        (lambda: FORMATS["csv"]().replace(b",G96", b',"G96', 1), "line 2: a quotation mark opens here"),
+        (lambda: FORMATS["csv"]()[:-30], "line 76: the file is cut short"),
+        (lambda: "\n".join(obs80_lines())[:-72].encode(), "line 75: the file is cut short"),
+        (lambda: "\n".join(obs80_lines())[:-9].encode("utf-16"), "line 75: the file is cut short"),
+        (lambda: through_astropy(frame(), "ascii.ecsv")[:-30], "the file is cut short"),
         (lambda: frame().astype({"ra": "float32"}).to_parquet(), "too few digits"),
     ],
 )
@@ -248,6 +251,32 @@ def test_damage_that_could_shorten_any_arc_stops_the_screen(content, cause, tmp_
     (path := tmp_path / "many").write_bytes(content())
     with pytest.raises(InputError, match=cause):
         sorted_out(tmp_path, path)
+
+
+def test_a_stray_quotation_mark_costs_one_row(tmp_path):
+    (path := tmp_path / "many").write_bytes(FORMATS["csv"]().replace(b",G96", b',"G96', 1))
+    inputs, _ = sorted_out(tmp_path, path)
+    tables = [files.astrometry[0].observations() for files in inputs.values()]
+    assert sorted(map(len, tables)) == [24, 25, 25]
+    assert [warning[-70:] for table in tables for warning in table.warnings if "line 2: " in warning]
+
+
+def test_a_last_cell_that_may_be_cut_is_noted(tmp_path):
+    text = frame().drop(columns="rmsRA")[["provID", "obsTime", "stn", "ra", "dec"]].to_csv(index=False)
+    (path := tmp_path / "many").write_text(text[:-4])
+    _, (note,) = sorted_out(tmp_path, path)
+    assert "may be cut short" in note.note
+
+
+@pytest.mark.parametrize("write", [lambda t: t.to_csv(index=False).encode(), pd.DataFrame.to_parquet, xml])
+def test_a_tracklets_label_is_not_a_number(write, tmp_path):
+    table = frame().assign(provID=None, permID=["100001"] * 30 + [None] * 45, trkSub="A0001")
+    (path := tmp_path / "many").write_bytes(write(table))
+    inputs, _ = sorted_out(tmp_path, path)
+    assert {name: len(observations(files)) for name, files in inputs.items()} == {
+        "100001": 30,
+        "trkSub A0001": 45,
+    }
 
 
 def test_a_file_of_something_else_is_noted(tmp_path):

@@ -1,14 +1,14 @@
 """Sigmas by station, method, star catalogue and date, from a table in which the first matching row wins."""
 
-import csv
 import math
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
+from bomfit.astrometry import delimited
 from bomfit.astrometry.decoding import decode
 from bomfit.astrometry.formats.fields import FieldError, number, station_code
 from bomfit.astrometry.table import ObservationTable
@@ -83,26 +83,32 @@ def _first_matches(table: ObservationTable, rows: list[_Row], columns: dict[str,
 def _read_rows(path: Path) -> list[_Row]:
     """The file may be as a spreadsheet saves it: with semicolons or tabs, and then with decimal commas."""
     try:
-        lines = decode(path.read_bytes(), str(path)).split("\n")
+        text = decode(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"Cannot read the weights table {path}: {error.strerror or error}.") from error
-    lines = ["" if line.startswith("sep=") else line for line in lines]
-    reader = csv.reader(lines, delimiter=max(",;\t", key=next(filter(str.strip, lines), "").count))
-    filled = (cells for cells in reader if "".join(cells).strip())
+
+    def refuse(line: int, cause: Exception) -> NoReturn:
+        raise InputError.at(path, line, f"{cause}.") from cause
+
+    lines = delimited.Lines(enumerate(text.split("\n"), 1))
+    line, heading = next((numbered for numbered in lines if delimited.is_content(numbered[1])), (1, ""))
     try:
-        header = [name.strip().lower() for name in next(filled, [])]
+        table = delimited.Table((line, heading), lines)
+        header = [name.lower() for name in table.names]
         named = [name for name in header if name]
         if "sigma_arcsec" not in header or len(set(named) & set(_COLUMNS)) < len(named):
             raise ValueError(f"the header needs sigma_arcsec, and may have only {','.join(_COLUMNS)}")
-        return [_parse_row(header, cells) for cells in filled]
-    except (ValueError, csv.Error, FieldError) as error:
-        raise InputError.at(path, max(reader.line_num, 1), f"{error}.") from error
+        rows = []
+        for line, cells in table.rows(refuse):  # noqa: B007 (a fault is reported at this line)
+            rows.append(_parse_row(header, cells))
+    except (ValueError, FieldError) as error:
+        refuse(line, error)
+    return rows
 
 
 def _parse_row(header: list[str], cells: list[str]) -> _Row:
-    if len(cells) != len(header):
-        raise ValueError(f"this row has {len(cells)} cells and the header has {len(header)}")
     given = {name: cell.strip() for name, cell in zip(header, cells, strict=True) if cell.strip()}
+    given = delimited.with_decimal_points(given, ("sigma_arcsec", "floor_arcsec"))
     allowed = {
         column: ["" if word == "none" else word for word in given[name].split()]
         for name, column in _LISTS.items()
@@ -116,10 +122,10 @@ def _parse_row(header: list[str], cells: list[str]) -> _Row:
         if observer not in _FRAMES:
             raise ValueError(f"observer is {observer!r}; it must be empty or one of {', '.join(_FRAMES)}")
         allowed["observer_frame"] = [_FRAMES[observer]]
-    sigma = number(given.get("sigma_arcsec", "").replace(",", "."), "sigma_arcsec")
+    sigma = number(given.get("sigma_arcsec", ""), "sigma_arcsec")
     if sigma <= 0:
         raise ValueError("sigma_arcsec must be a positive number")
-    floor_text = given.get("floor_arcsec", "").replace(",", ".")
+    floor_text = given.get("floor_arcsec", "")
     floor = number(floor_text, "floor_arcsec", 0, 3600) if floor_text else math.nan
     since = mjd_of(date.fromisoformat(given["since"])) if "since" in given else -math.inf
     before = mjd_of(date.fromisoformat(given["before"])) if "before" in given else math.inf

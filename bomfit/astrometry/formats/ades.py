@@ -1,16 +1,18 @@
 """One ADES record, whether it came from XML, PSV, CSV or the MPC's service."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
+from bomfit.astrometry.delimited import is_blank
 from bomfit.astrometry.formats import angles, fields
 from bomfit.astrometry.formats.collector import Collector
 from bomfit.astrometry.formats.fields import FieldError
 from bomfit.astrometry.formats.mpc import mpc_codes
 from bomfit.astrometry.table import Observation
 from bomfit.core.constants import AU_KM, DAY_S
-from bomfit.core.designations import normalise
+from bomfit.core.designations import normalise, observers_label
 
 NUMBER_NAMES = """
     ra dec raStar decStar deltaRA deltaDec dist pa ctr pos1 pos2 pos3 rmsRA rmsDec rmsCorr rmsTime mag
@@ -22,11 +24,13 @@ OTHER_NAMES = """
     photCat photAp nucMag logSNR shapeOcc seeing exp rmsFit nStars com ref disc subFrm subFmt uncTime notes
     remarks orbProd orbID resRA resDec selAst sigCorr sigTime biasTime photProd resMag selPhot sigMag biasMag
     photMod resDelay selDelay sigDelay resDoppler selDoppler sigDoppler deprecated localUse obsType simulated
+    primaryDesignation
 """
+NAME_FIELDS = ("permID", "primaryDesignation", "provID", "artSat", "trkSub")
+"""Those that can name the object, the best first. The second is not ADES's: mpcq adds it to its exports."""
 _EMPTY_RECORD = dict.fromkeys((NUMBER_NAMES + OTHER_NAMES).split(), "")
 _SPELLINGS = {name.lower(): name for name in _EMPTY_RECORD}
-_ABSENT = {"", "nan", "none", "null", "na", "n/a", "<na>", "#n/a", "-", "--"}
-_FLAGS = {"1": True, "1.0": True, "true": True, "0": False, "0.0": False, "false": False}
+_FLAGS = dict.fromkeys(("1", "1.0", "true", "t"), True) | dict.fromkeys(("0", "0.0", "false", "f"), False)
 _EARTH = 399
 _MICRODAY_ERROR_S = 0.044  # half of the last digit of an 80-column date, and a converter's milliseconds
 _LONGEST_ECHO_S = 1e5  # from 100 au; and the nearest echo takes more than that many microseconds
@@ -69,9 +73,21 @@ class _Record(dict[str, str]):
         return self.code(name).zfill(3) if self.code(name).isdecimal() else self.code(name)
 
 
-def is_blank(text: str) -> bool:
-    """Whether a field is empty, or holds one of the words with which programs fill an empty one."""
-    return text.strip().lower() in _ABSENT
+def names_of(cells: Sequence[str]) -> tuple[str, str]:
+    """What a record calls its object, and another designation that it gives for the same one, or "".
+
+    `cells` are the fields of `NAME_FIELDS`, or the first few of them.
+    """
+    texts = ["" if is_blank(text) else text.strip() for text in cells]
+    number, primary, provisional, satellite, tracklet = texts + [""] * (len(NAME_FIELDS) - len(texts))
+    # A spreadsheet takes a number for a float.
+    official = (
+        normalise(text.removesuffix(".0").removesuffix(",0")) for text in (number, primary, provisional)
+    )
+    names = list(dict.fromkeys(filter(None, official)))
+    if not names:
+        return (observers_label(satellite, "artSat") if satellite else observers_label(tracklet)), ""
+    return names[0], names[1] if names[1:] else ""
 
 
 def read_record(values: Mapping[str, str], line: int, collector: Collector, lacks_prog: bool = False) -> None:
@@ -93,16 +109,22 @@ def read_record(values: Mapping[str, str], line: int, collector: Collector, lack
         collector.fault(line, error)
 
 
+@lru_cache(maxsize=256)
+def _checked_names(cells: tuple[str, ...]) -> tuple[str, str]:
+    name, other_name = names_of([cell[:100] for cell in cells])
+    return fields.designation(name), other_name
+
+
 def _common(record: _Record, line: int, collector: Collector) -> dict[str, Any]:
     day_mjd, seconds_utc, precision_time_s = fields.iso_time(record["obsTime"], "obsTime")
     if not math.isnan(microdays := record.optional("precTime", 0, 1e6)):
         precision_time_s = microdays * 1e-6 * DAY_S
-    name = record.code("permID") or record["provID"] or record["artSat"] or record["trkSub"]
+    name, other_name = _checked_names(tuple(record[field] for field in NAME_FIELDS))
     return {
         "source": collector.source,
         "line": line,
-        "designation": fields.designation(name),
-        "provisional": normalise(record["provID"][:60]) if record.code("permID") else "",
+        "designation": name,
+        "provisional": other_name,
         "superseded": record["deprecated"].upper() == "X" or record.flag("deprecated", default=False),
         "day_mjd": day_mjd,
         "seconds_utc": seconds_utc,
@@ -123,7 +145,7 @@ def _optical(record: _Record, line: int, collector: Collector, lacks_prog: bool)
         **_sky_position(record),
         **_observer(record),
         station=station,
-        magnitude=record.optional("mag"),
+        magnitude=collector.magnitude(line, record["mag"], "mag"),
         band=record["band"][:3],
         mode="OCC" if record["raStar"] or station in mpc_codes.OCCULTATION_STATIONS else mode,
         catalogue=mpc_codes.catalogue_letter(record.code("astCat"), record.warn),

@@ -1,17 +1,15 @@
 """A table as text: ADES's PSV, or CSV as a spreadsheet may save it."""
 
-import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
-from bomfit.astrometry.formats import angles, columns, lookalikes
+from bomfit.astrometry import delimited
+from bomfit.astrometry.formats import columns, lookalikes
 from bomfit.astrometry.formats.collector import Collector, is_comment
 from bomfit.astrometry.formats.fields import FieldError
 
 _TIME_HEADING = re.compile(r'(?:^#?|[|,;\t])[ "]*(?:obs[_ ]?time|epoch)[ "]*(?:[|,;\t]|$)', re.I | re.M)
-_DELIMITERS = "|;\t,"
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ def read(text: str, collector: Collector) -> None:
     collector.expect(sum(":" in content and content[0] not in "#!" for _, content in collector.lines(text)))
     header, rows = None, []
     # Trailing tabs are empty fields, so the lines are taken again as they stand.
-    lines = ((line, content) for line, content in enumerate(text.split("\n"), 1) if content.strip())
+    lines = delimited.Lines(pair for pair in enumerate(text.split("\n"), 1) if pair[1].strip())
     for line, content in lines:
         try:
             if is_header(content):
@@ -42,7 +40,7 @@ def read(text: str, collector: Collector) -> None:
             elif header and is_row(content, header.delimiter):
                 rows.append((line, _values(content, lines, header)))
                 collector.expect(len(rows))
-            else:
+            elif not delimited.is_separator_line(content):
                 collector.skip(line, content, among_data=header is not None)
         except FieldError as error:
             collector.fault(line, error)
@@ -56,19 +54,24 @@ def is_header(content: str) -> bool:
         return False
     if content.startswith("!") or content.endswith(".") or not _TIME_HEADING.search(content):
         return False
-    return columns.hold_astrometry(map(columns.plain_name, re.split(f"[{_DELIMITERS}]", content)))
+    return columns.hold_astrometry(map(columns.plain_name, re.split(f"[{delimited.DELIMITERS}]", content)))
 
 
-def delimiter_of(heading: str) -> str:
-    """The character between the names in a row of column names."""
-    return max(_DELIMITERS, key=heading.count)
+def is_cut(last: str, above: Sequence[str]) -> bool:
+    """Whether the last line of a table is only the beginning of a row. `above` are the lines before it."""
+    rows = [line for line in above if lookalikes.is_observation(line) and not is_comment(line)]
+    return bool(rows) and delimited.is_cut_row(last, rows, _delimiter_in(rows[-1]))
+
+
+def _delimiter_in(row: str) -> str:
+    """Commas come last, since a row may have as many decimal commas as delimiters."""
+    return next((sign for sign in "|;\t" if row.count(sign) >= max(3, row.count(",") - 1)), ",")
 
 
 def _header(content: str, line: int, collector: Collector) -> _Header:
-    delimiter = delimiter_of(content)
-    return _Header(
-        line, delimiter, columns.checked_names(_cells(content, iter(()), delimiter), line, collector)
-    )
+    delimiter = delimited.delimiter_of(content)
+    headings = [cell.strip() for cell in delimited.split_row(content, delimiter)[0]]
+    return _Header(line, delimiter, columns.checked_names(headings, line, collector))
 
 
 def is_row(content: str, delimiter: str) -> bool:
@@ -83,42 +86,8 @@ def is_row(content: str, delimiter: str) -> bool:
     )
 
 
-def _values(content: str, lines: Iterator[tuple[int, str]], header: _Header) -> dict[str, str]:
-    cells = _cells(content, lines, header.delimiter)
-    if len(cells) != len(header.names):
-        hint = ": decimal commas need semicolons between fields" * (
-            header.delimiter == "," and len(cells) > len(header.names) + 1
-        )
-        raise FieldError(
-            f"the row has {len(cells)} fields and line {header.line} has {len(header.names)}{hint}"
-        )
-    values = dict(zip(header.names, cells, strict=True))
-    if "," not in "".join(cells):
-        return values
-    texts = (values[name] for name in columns.NUMBERS.intersection(values))
-    numbers = "".join(text for text in texts if "," in text or not angles.is_sexagesimal(text.strip()))
-    if "," in numbers and "." in numbers:
-        raise FieldError("its numbers have both commas and points, so one may separate thousands")
-    if "," in numbers:
-        values |= {name: values[name].replace(",", ".") for name in columns.NUMBERS.intersection(values)}
-    return values
-
-
-def _cells(content: str, lines: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
-    """A quoted CSV field may go on over the next lines. In PSV, quotes protect nothing."""
-    if '"' not in content:
-        return [*map(str.strip, content.split(delimiter))]
-    if delimiter == "|":
-        return [_unquoted(cell.strip()) for cell in content.split(delimiter)]
-    continued = (f"{text.strip(' ')}\n" for text in chain([content], (text for _, text in lines)))
-    try:
-        cells = next(csv.reader(continued, delimiter=delimiter, skipinitialspace=True, strict=True))
-    except csv.Error:
-        raise FieldError("a quotation mark is not closed at the end of its field") from None
-    if any("\n" in cell and lookalikes.is_observation(cell) for cell in cells):
-        raise FieldError("a quotation mark opens here and takes in the rows that follow")
-    return cells
-
-
-def _unquoted(cell: str) -> str:
-    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+def _values(content: str, lines: delimited.Lines, header: _Header) -> dict[str, str]:
+    cells, _ = delimited.split_row(content, header.delimiter, lines, len(header.names))
+    delimited.require_width(cells, len(header.names), header.delimiter, header.line)
+    values = dict(zip(header.names, map(str.strip, cells), strict=True))
+    return delimited.with_decimal_points(values, columns.NUMBERS) if "," in "".join(cells) else values

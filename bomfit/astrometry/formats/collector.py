@@ -21,6 +21,7 @@ _SIMULATED = re.compile(r"[\W_]*(?:(?:COM|ACK|comments?|line|remarks)[\W_]+){0,3
 # Observers also use the word for how they took or stacked real images.
 _TECHNIQUE = re.compile(r"[\W_]+(?:[a-z]+[ -]){0,2}(?:track|stack|guid)", re.I)
 _OF_THE_DATA = re.compile(r"\s*(?:$|[.,:;!)\]]|- |(?:astrometry|data|observations?|positions?)\b)", re.I)
+_FAINTEST_MAGNITUDE = 35  # no telescope reaches it
 _RANGES_SHOWN = 12
 _WARNINGS_SHOWN = 50
 _LEFT_OUT = "record_left_out"
@@ -115,6 +116,15 @@ class Collector:
         except fields.FieldError as error:
             self.warn(line, f"{error}, so the record is used without it", "field_ignored")
             return math.nan
+
+    def magnitude(self, line: int, text: str, name: str) -> float:
+        """As `optional_number`. A placeholder for an unknown magnitude, such as 0 or 99.9, is NaN too."""
+        value = self.optional_number(line, text, name)
+        if value <= 0 or value >= _FAINTEST_MAGNITUDE:
+            text = f"a magnitude of 0 or less, or of {_FAINTEST_MAGNITUDE} or more, is taken as not measured"
+            self.warn(line, text, "field_ignored")
+            return math.nan
+        return value
 
     def skip(self, line: int, text: str, *, among_data: bool) -> None:
         """Pass over a line that is not one of the reader's records, in silence only if that is safe."""

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from bomfit.astrometry.delimited import is_blank
 from bomfit.astrometry.formats import ades, fields
 from bomfit.astrometry.formats.collector import Collector
 from bomfit.astrometry.formats.fields import FieldError, quoted
@@ -37,10 +38,15 @@ def hold_astrometry(names: Iterable[str]) -> bool:
     return len(names & KNOWN) >= 3 and ("obstime" in names or _are_astroquerys(names))
 
 
+def known_among(names: Iterable[str]) -> frozenset[str]:
+    """The plain names that have a meaning in a table whose columns have these."""
+    return KNOWN if _are_astroquerys(names) else ADES
+
+
 def checked_names(headings: Sequence[str], line: int, collector: Collector) -> list[str]:
     """The columns' plain names. One that is repeated is an InputError, and one that is unknown a warning."""
     names = [plain_name(heading) for heading in headings]
-    known = KNOWN if _are_astroquerys(names) else ADES
+    known = known_among(names)
     if repeated := [name for name in sorted(known) if name and names.count(name) > 1]:
         raise collector.error(line, f"the column {repeated[0]!r} appears twice. Remove one")
     pairs = zip(headings, names, strict=True)
@@ -73,7 +79,7 @@ def _are_astroquerys(names: Iterable[str]) -> bool:
 
 def _from_astroquery(cells: dict[str, str], line: int, collector: Collector) -> dict[str, str] | None:
     """The ADES fields for a row of `MPC.get_observations`, which has the columns of an 80-column record."""
-    given = defaultdict(str, {name: text.strip() for name, text in cells.items() if not ades.is_blank(text)})
+    given = defaultdict(str, {name: text.strip() for name, text in cells.items() if not is_blank(text)})
     note = given["note2"]
     if note and note in "svwtrqRQO":
         collector.leave_out(line, "second lines, radar and offsets, which astroquery's table garbles")

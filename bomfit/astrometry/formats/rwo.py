@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from functools import partial
 
 from bomfit.astrometry.formats import angles, fields
@@ -14,6 +15,7 @@ from bomfit.core.constants import DAY_S, LIGHT_KM_S
 # The layouts differ only in the room for the name, so columns are counted from the kind that follows it.
 _RECORD = re.compile(r"[> ]*(\S{1,20}?) {0,20}([OSRV] . . \d{4} \d\d \d\d[. ].*)")
 _KIND_COLUMN = 11
+_NO_CATALOGUE = "\0"  # ours, for a layout that lacks the column
 _FIRST_OPTICAL_FIELDS = re.compile(r"E-\d\d \d\d \d\d \d\d\.\d{3}  \d\.\d{3}E")
 _VERSION = re.compile(r"^\s{0,20}version\s*=\s*(\d)", re.M)
 _US_PER_KM = 2e6 / LIGHT_KM_S
@@ -44,7 +46,7 @@ def read(text: str, collector: Collector) -> None:
     records: list[tuple[int, str, str]] = []
     for line, content in collector.lines(text):
         if not is_comment(content) and (match := _RECORD.fullmatch(content.expandtabs())):
-            records.append((line, match[1], " " * _KIND_COLUMN + match[2]))
+            records.append((line, match[1], _in_full_layout(match[2])))
         else:
             collector.skip(line, content, among_data=bool(records))
     collector.expect(sum(not _is_second_line(record) for _, _, record in records))
@@ -66,6 +68,28 @@ def read(text: str, collector: Collector) -> None:
             collector.fault(line, error)
 
 
+def is_cut(last: str, above: Sequence[str]) -> bool:
+    """Whether the last line of a file is only the beginning of a record. `above` are the lines before it."""
+    match = _RECORD.fullmatch(last.rstrip().expandtabs())
+    if not match:
+        models = (line for line in above if label_of(line) is not None and len(last) < len(line))
+        return bool(last.strip()) and any(
+            label_of(last + line[len(last) :]) == label_of(line) for line in models
+        )
+    record = _in_full_layout(match[2])
+    if record[11] in "RV":
+        return len(record[17:].split()) not in (12, 14)
+    return not re.search(r" \w{3}$", record) if _is_second_line(record) else len(record) < 195
+
+
+def _in_full_layout(from_kind: str) -> str:
+    """A record with its columns where the latest version has them. The first had no star catalogue."""
+    record = " " * _KIND_COLUMN + from_kind
+    if record[11] in "OS" and record[176:179].isalnum():
+        return f"{record[:176]}  {_NO_CATALOGUE} {record[176:]}"
+    return record
+
+
 def _is_second_line(record: str) -> bool:
     return record[11:14] in ("S s", "O s", "O v")
 
@@ -79,7 +103,7 @@ def _check_pair(first: str, second: str) -> None:
 def _optical(
     name: str, record: str, second: str, line: int, collector: Collector, ra_step_on_sky: bool
 ) -> Observation:
-    if len(record) < 195 or record[194] not in "012" or {record[83], record[136]} - {"T", "F"}:
+    if len(record) < 195 or not record[194].isdecimal() or {record[83], record[136]} - {"T", "F"}:
         raise FieldError("the record is cut short, or its columns are not under their titles")
     day_mjd, seconds_utc, _ = fields.decimal_date(record[17:38])
     ra_deg, dec_deg, _, _ = angles.from_columns(record[50:62], record[103:115])
@@ -99,10 +123,11 @@ def _optical(
         observer_km=observer_km,
         ra_deg=ra_deg,
         dec_deg=dec_deg,
-        magnitude=optional(record[155:161], "the magnitude"),
+        magnitude=collector.magnitude(line, record[155:161], "the magnitude"),
         band=record[161].strip(),
         mode=mpc_codes.mode_of_note(record[13], station, warn),
-        catalogue=mpc_codes.catalogue_letter(record[178].strip(), warn),
+        catalogue=mpc_codes.catalogue_letter(record[178].strip(f" {_NO_CATALOGUE}"), warn),
+        missing_columns="astCat" if record[178] == _NO_CATALOGUE else "",
         program=record[15].strip(),
         precision_time_s=DAY_S * fields.number(record[38:49], "the accuracy of the date", 0, 1),
         precision_ra_arcsec=ra_step_arcsec * (1 if ra_step_on_sky else math.cos(math.radians(dec_deg))),
@@ -130,7 +155,7 @@ def _observer(second: str) -> fields.Observer:
 def _radar(name: str, record: str, line: int, collector: Collector) -> Observation:
     """The columns of radar records vary. Their residual and chi are absent until there has been a fit."""
     words = record[17:].split()
-    if len(words) not in (12, 14) or words[7] not in ("T", "F") or words[-1] not in ("0", "1", "2"):
+    if len(words) not in (12, 14) or words[7] not in ("T", "F") or not re.fullmatch(r"\d", words[-1]):
         raise FieldError("the radar record does not have the fields that its titles name")
     if record[13] not in "cs":
         raise FieldError("the radar record is marked neither c (centre) nor s (surface)")

@@ -1,15 +1,18 @@
 """A typed table as plain text cells in ADES's units. That form can be stored, hashed and read."""
 
 import json
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 
-from bomfit.astrometry.formats import ades, columns
+from bomfit.astrometry.delimited import is_blank
+from bomfit.astrometry.formats import columns
 from bomfit.astrometry.formats.collector import Collector
 from bomfit.astrometry.formats.mpc import obs80
 from bomfit.core.errors import InputError
 
 MARK = b'{"bomfit_table": '
-_RECORD_COLUMNS = ("obs", "obs80", "originalrecord")  # astroquery's, and those of the MPC's databases
+RECORD_COLUMNS = ("obs", "obs80", "originalrecord")  # astroquery's, and those of the MPC's databases
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Cells:
     def has_astrometry(self) -> bool:
         """Whether the columns are those of observations, or one holds 80-column records."""
         names = [columns.plain_name(name) for name in self.names]
-        return columns.hold_astrometry(names) or not set(names).isdisjoint(_RECORD_COLUMNS)
+        return columns.hold_astrometry(names) or not set(names).isdisjoint(RECORD_COLUMNS)
 
     def to_bytes(self) -> bytes:
         """JSON that begins with MARK."""
@@ -53,11 +56,11 @@ def read(table: Cells, collector: Collector) -> bool:
     if short := next((n for n, row in enumerate(table.rows, 1) if len(row) != len(names)), 0):
         raise collector.error(short, f"the row does not have the table's {len(names)} fields")
     if not columns.hold_astrometry(names):
-        record_column = next(names.index(name) for name in _RECORD_COLUMNS if name in names)
+        record_column = next(names.index(name) for name in RECORD_COLUMNS if name in names)
         obs80.read("\n".join(row[record_column].replace("\n", "") for row in table.rows), collector)
         return bool(collector.rows)
     columns.checked_names(table.names, 1, collector)
-    numbered = ((n, row) for n, row in enumerate(table.rows, 1) if not all(map(ades.is_blank, row)))
+    numbered = ((n, row) for n, row in enumerate(table.rows, 1) if not all(map(is_blank, row)))
     columns.read_rows([(n, dict(zip(names, row, strict=True))) for n, row in numbered], collector)
     return True
 
@@ -72,6 +75,14 @@ def metadata_lines(value: object) -> list[str]:
     if isinstance(value, list | tuple):
         return [line for item in value for line in metadata_lines(item)]
     return value.splitlines() if isinstance(value, str) else []
+
+
+def parquet_comments(metadata: Mapping[bytes, bytes]) -> list[str]:
+    """`metadata_lines` for a Parquet file, which holds the `attrs` of a DataFrame as JSON."""
+    values: dict[str, object] = {text_of(key): text_of(value) for key, value in metadata.items()}
+    with suppress(KeyError, ValueError, RecursionError):
+        values["PANDAS_ATTRS"] = json.loads(metadata[b"PANDAS_ATTRS"])
+    return metadata_lines(values)
 
 
 def text_of(value: object) -> str:

@@ -3,10 +3,14 @@
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from bomfit.astrometry.delimited import is_cut_row
+from bomfit.astrometry.endings import require_whole_text
+from bomfit.astrometry.formats import columns
 from bomfit.astrometry.formats.collector import Collector
 from bomfit.astrometry.typed_tables import cells
 from bomfit.astrometry.typed_tables.cells import Cells
@@ -14,6 +18,7 @@ from bomfit.core.errors import InputError
 
 PARQUET_MARK = b"PAR1"
 
+_MOST_UNPACKED_BYTES = 100_000_000  # as much as a file of text may hold
 _ECSV = re.compile(r"^# %ECSV \d", re.M)
 _VOTABLE = re.compile(r"<(?:\w{1,20}:)?VOTABLE[\s>]")
 _VOTABLE_END = re.compile(r"</(?:\w{1,20}:)?VOTABLE\s*>")
@@ -40,23 +45,45 @@ def text_reader(text: str) -> Callable[[str, Collector], bool] | None:
     return _read_votable if "VOTABLE" in text and _VOTABLE.search(text) else None
 
 
-def _parquet(content: bytes, collector: Collector) -> Cells:
-    from pyarrow import parquet
+def ecsv_delimiter(header: str) -> str:
+    """The character between the cells of an ECSV file that begins with `header`."""
+    return "," if re.search(r"^# delimiter: *['\"]?,", header, re.M) else " "
 
-    file = parquet.ParquetFile(io.BytesIO(content))
-    collector.expect(file.metadata.num_rows)
-    metadata = file.schema_arrow.metadata or {}
-    if b"table_meta_yaml" in metadata:  # astropy wrote it, with units
+
+def is_cut_ecsv(last: str, above: Sequence[str], header: str) -> bool:
+    """Whether the last line of an ECSV file is only the beginning of a row."""
+    return is_cut_row(last, [line for line in above if not line.startswith("#")], ecsv_delimiter(header))
+
+
+def _parquet(content: bytes, collector: Collector) -> Cells:
+    """Columns that bomfit does not know are never unpacked."""
+    import pyarrow
+
+    from bomfit.astrometry.typed_tables.parquet import ParquetTable
+
+    table = ParquetTable(io.BytesIO(content), collector.source, len(content))
+    collector.expect(table.n_rows)
+    if b"table_meta_yaml" in table.metadata:  # astropy wrote it, with units
         from astropy.table import Table
 
+        deque(table.batches(table.names, _MOST_UNPACKED_BYTES), maxlen=0)  # only to hold it to the limit
         return _astropy_cells(Table.read(io.BytesIO(content), format="parquet"), collector)
-    import pandas as pd
-
     from bomfit.astrometry.typed_tables.from_pandas import frame_cells
 
-    for comment in cells.metadata_lines({cells.text_of(k): cells.text_of(v) for k, v in metadata.items()}):
+    if not Cells(table.names, [], []).has_astrometry:
+        return Cells([], [], [])
+    for comment in cells.parquet_comments(table.metadata):
         collector.comment(comment)
-    return frame_cells(pd.read_parquet(io.BytesIO(content)), collector.source)
+    named = [name for name in table.names if not name.startswith("__index_level_")]  # pandas' row numbers
+    plain = [columns.plain_name(name) for name in named]
+    if columns.hold_astrometry(plain):
+        columns.checked_names(named, 1, collector)
+    used = columns.known_among(plain) if columns.hold_astrometry(plain) else set(cells.RECORD_COLUMNS)
+    names = [name for name in named if columns.plain_name(name) in used]
+    batches = list(table.batches(names, _MOST_UNPACKED_BYTES))
+    if not batches:
+        return Cells(names, [], [])
+    return frame_cells(pyarrow.Table.from_batches(batches).to_pandas(), collector.source)
 
 
 def _read_ecsv(text: str, collector: Collector) -> bool:
@@ -65,6 +92,7 @@ def _read_ecsv(text: str, collector: Collector) -> bool:
     if len(starts := [match.start() for match in _ECSV.finditer(text)]) > 1:
         line = 1 + text.count("\n", 0, starts[1])
         raise collector.error(line, "a second table follows the first. Give each a file of its own")
+    require_whole_text(text, collector.source, lambda last, above: is_cut_ecsv(last, above, text))
     above, lines = text[: starts[0]], text[starts[0] :].split("\n")
     for line, content in collector.lines(above):
         collector.skip(line, content, among_data=False)

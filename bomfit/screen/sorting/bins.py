@@ -20,7 +20,7 @@ Record = tuple[Hashable, int, str]
 
 
 class Names(NamedTuple):
-    """What a record calls its object: by its number if it has one, and then also by a designation."""
+    """What a record calls its object: by its best name, and perhaps also by another designation."""
 
     label: str
     provisional: str = ""
@@ -43,6 +43,8 @@ class Bins:
         self.simulated = False
         self.passed_over: Counter[str] = Counter()
         """How many records were of no use, by what they are."""
+        self.doubt = ""
+        """Why the file may not be whole, though it was not found to be cut short."""
         self._database, self._source_id, self._wanted = database, source_id, wanted
         self._parts: dict[Layout, Part] = {}
         self.room_bytes = HELD_BYTES

@@ -1,10 +1,9 @@
 """One object's records from a file of many, as a small file that the usual readers take."""
 
 import json
-from collections import defaultdict
 from dataclasses import asdict, dataclass, replace
 
-from bomfit.astrometry.formats.mpc.obs80 import FIRST_NOTES_BY_SECOND
+from bomfit.astrometry.formats.mpc.pairing import paired
 from bomfit.astrometry.reading import NotAstrometryError, read_astrometry
 from bomfit.astrometry.table import Observation, ObservationTable
 from bomfit.astrometry.typed_tables.cells import Cells, time_texts
@@ -84,7 +83,7 @@ def _decode_observation(text: bytes) -> Observation:
 def _in_order(layout: Layout, records: Numbered) -> Numbered:
     """In an order that does not depend on the file's, with each second line after its first."""
     if layout.kind == "obs80":
-        return [record for group in sorted(_paired(records), key=_texts) for record in group]
+        return [record for group in sorted(paired(records), key=_texts) for record in group]
     if layout.kind == "lines" and layout.head.startswith("version"):
         return records  # in an .rwo file, only its place tells whose a second line is
     return sorted(records, key=lambda record: record[1])
@@ -92,35 +91,6 @@ def _in_order(layout: Layout, records: Numbered) -> Numbered:
 
 def _texts(records: Numbered) -> list[str]:
     return [text for _, text in records]
-
-
-def _paired(records: Numbered) -> list[Numbered]:
-    """80-column records alone or in pairs. A second line has the date and the station of its first."""
-    groups = [[record] for record in records if not _is_second(record[1])]
-    if len(groups) == len(records):
-        return groups
-    by_moment: defaultdict[tuple[str, str], list[Numbered]] = defaultdict(list)
-    for group in sorted(groups, key=_texts):
-        by_moment[_moment(group[0][1])].append(group)
-    seconds = sorted((record for record in records if _is_second(record[1])), key=lambda record: record[1])
-    for line, text in seconds:
-        notes = FIRST_NOTES_BY_SECOND[text[14]]
-        free = [group for group in by_moment[_moment(text)] if len(group) == 1 and group[0][1][14] in notes]
-        # One that needs a second line comes before one that may have it, and a neighbour before the others.
-        free.sort(key=lambda group: (group[0][0] != line - 1, group[0][1][14] in "Xx"))
-        if free:
-            free[0].append((line, text))
-        else:
-            groups.append([(line, text)])
-    return groups
-
-
-def _is_second(text: str) -> bool:
-    return text[14:15] in FIRST_NOTES_BY_SECOND
-
-
-def _moment(text: str) -> tuple[str, str]:
-    return text[15:32].rstrip(" 0"), text[77:80]
 
 
 def _cells(layout: Layout, texts: list[str], simulated: bool) -> Cells:

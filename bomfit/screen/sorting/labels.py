@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 from bomfit.astrometry.decoding import decode
-from bomfit.astrometry.formats.ades import is_blank
+from bomfit.astrometry.formats import ades
 from bomfit.core import designations
 from bomfit.screen.sorting.bins import Names
 
-NAME_COLUMNS = ("permid", "provid", "artsat", "trksub")
-"""The ADES fields that can name an object, in the order in which the readers try them."""
+NAME_COLUMNS = tuple(field.lower() for field in ades.NAME_FIELDS)
+"""The fields that can name an object, in the order in which the readers try them."""
+OFFICIAL_NAMES = NAME_COLUMNS.index("artsat")
+"""How many of those come first and hold the MPC's designations. The rest hold observers' own labels."""
 UNLINKED = "unlinked observations (status I)"
 _LONGEST_LABEL = 60
 
@@ -26,8 +28,4 @@ def names_in_columns(columns: str) -> Names:
 
 def names_in_cells(cells: Sequence[str]) -> Names:
     """From the fields of `NAME_COLUMNS`, or the first few of them."""
-    number, *others = (cell.strip().strip('"')[:_LONGEST_LABEL] for cell in cells)
-    number = number.removesuffix(".0").removesuffix(",0")  # as a spreadsheet writes it
-    given = ["" if is_blank(text) else designations.normalise(text) for text in (number, *others)]
-    label = next(filter(None, given), "")
-    return Names(label, given[1] if given[0] and given[1] != label else "")
+    return Names(*ades.names_of([cell.strip().strip('"')[:_LONGEST_LABEL] for cell in cells]))

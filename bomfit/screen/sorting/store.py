@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import msgspec
 
+from bomfit.astrometry.endings import CutShortError
 from bomfit.astrometry.formats.collector import MAX_OBSERVATIONS
 from bomfit.astrometry.reading import NotAstrometryError
 from bomfit.core.errors import InputError
@@ -15,7 +16,7 @@ from bomfit.screen.sorting.bins import Bins, Layout, unpack
 from bomfit.screen.sorting.extracts import Numbered, extract_of
 from bomfit.screen.sorting.splitting import Splitter, split_whole, splitter_for
 from bomfit.screen.sorting.streams import Source
-from bomfit.screen.sorting.text_files import NotSplittableError, UnclosedQuoteError
+from bomfit.screen.sorting.text_files import NotSplittableError
 from bomfit.services.data_folder import InputFile, Inputs
 
 SCHEMA = """
@@ -61,15 +62,12 @@ class Store:
     def sort(self, source: Source, wanted: Callable[[str], bool]) -> None:
         """Store the file's records whose label is `wanted`, in place of any from an earlier reading.
 
-        Raises InputError if a stream breaks off: every object's arc could then be short, with no sign of it.
+        Raises InputError if the file is cut short: any object's arc could then be incomplete.
         """
         try:
             self._sort(source, wanted, splitter_for(source) or split_whole)
         except NotSplittableError:
             self._sort(source, wanted, split_whole)
-        except UnclosedQuoteError as error:
-            cause = "a quotation mark opens here and takes in the rows that follow."
-            raise InputError.at(source.name, error.args[0], cause) from None
 
     def notes(self) -> Iterator[FileNote]:
         """Of the files that had something wrong with them, or something left out."""
@@ -113,12 +111,13 @@ class Store:
             except NotAstrometryError as error:
                 note = str(error)
             except InputError as error:
-                if split is not split_whole:
+                if split is not split_whole or isinstance(error, CutShortError):
                     raise
                 fault = str(error)
             bins.flush()
             if passed_over := [f"{what}: {count:,}" for what, count in bins.passed_over.items() if count]:
                 note = f"Left out of {source.name}: {'; '.join(passed_over)}."
+            note = f"{note} {bins.doubt}".strip()
             update = "UPDATE sources SET simulated = ?, note = ?, fault = ? WHERE id = ?"
             self._database.execute(update, (bins.simulated, note, fault, source_id))
 

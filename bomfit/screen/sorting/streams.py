@@ -14,6 +14,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
+from bomfit.astrometry.endings import LINES_KEPT, IsCut, require_whole
 from bomfit.core.errors import InputError
 
 _BLOCK_BYTES = 1 << 20
@@ -32,6 +33,8 @@ class Source:
         if not stat.S_ISREG(status.st_mode):
             raise InputError(f"Cannot read {self.name}: it is not a file.")
         self.size_bytes = status.st_size
+        self.open_ending: list[str] = []
+        """The last few lines, once `lines` has found that no line break follows them."""
 
     @cached_property
     def sha256(self) -> str:
@@ -71,16 +74,22 @@ class Source:
                 self.on_progress(self.size_bytes if file.closed else file.tell())
                 block = stream.read(_BLOCK_BYTES)
 
-    def lines(self) -> Iterator[str]:
-        """Every line of `blocks`, without its end."""
-        rest, count = "", 0
+    def lines(self, is_cut: IsCut | None = None) -> Iterator[str]:
+        """Every line of `blocks`, without its end.
+
+        With `is_cut`, a file that stops inside a record raises CutShortError before its last line.
+        """
+        rest, count, latest = "", 0, list[str]()
         for block in self.blocks():
             *whole, rest = (rest + block).split("\n")
             yield from whole
-            count += len(whole)
+            count, latest = count + len(whole), (latest + whole[-LINES_KEPT:])[-LINES_KEPT:]
             if len(rest) > _BLOCK_BYTES:
                 raise InputError.at(self.name, count + 1, "this line is over a megabyte long.")
         if rest:
+            self.open_ending = [*latest, rest]
+            if is_cut:
+                require_whole(self.open_ending, count + 1, self.name, is_cut)
             yield rest
 
     def _unpacked(self, file: IO[bytes]) -> Any:

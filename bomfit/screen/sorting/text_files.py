@@ -1,23 +1,29 @@
 """Splitting text into records without parsing them: 80 columns, CSV, PSV, ECSV, .rwo and ADES XML."""
 
-import csv
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from bomfit.astrometry import delimited
 from bomfit.astrometry.formats import ades_table, columns, lookalikes, rwo
-from bomfit.astrometry.formats.ades import is_blank
 from bomfit.astrometry.formats.collector import is_comment
+from bomfit.astrometry.formats.fields import FieldError
 from bomfit.astrometry.formats.mpc import find_orb, obs80
+from bomfit.astrometry.typed_tables.files import ecsv_delimiter, is_cut_ecsv
 from bomfit.core.errors import InputError
 from bomfit.screen.sorting.bins import Bins, Layout, Names, Record
-from bomfit.screen.sorting.labels import NAME_COLUMNS, UNLINKED, as_text, names_in_cells, names_in_columns
+from bomfit.screen.sorting.labels import (
+    NAME_COLUMNS,
+    OFFICIAL_NAMES,
+    UNLINKED,
+    as_text,
+    names_in_cells,
+    names_in_columns,
+)
 from bomfit.screen.sorting.streams import Source
 
-_Lines = Iterator[tuple[int, str]]
-
 _COMMENTED_OUT = "observations inside comments"
-_MOST_LINES_IN_A_ROW = 50
+_NO_RECORDS = "lines among the records that are not observations"
 _LONGEST_XML_RECORD = 1 << 20
 _XML_KINDS = r"((?:\w{1,20}:)?(?:optical|offset|occultation|radar))"
 _XML_START = re.compile(rf"<!--|<{_XML_KINDS}[\s>]", re.I)
@@ -34,11 +40,18 @@ def split_obs80(source: Source, bins: Bins) -> None:
     """A second line goes to its object like any other, and finds its first line there."""
 
     def records() -> Iterator[Record]:
-        for number, line in enumerate(source.lines(), 1):
+        begun = False
+        for number, line in enumerate(source.lines(obs80.is_cut), 1):
             # Only the first test runs for the MPC's own files.
             if len(line) == 80 and line[25] == "." and line[22] == " " and line[0] not in "#!%/>C":
+                begun = True
                 yield line[:12], number, line
-            elif not _is_remark(text := as_text(line), bins) and obs80.is_record(text):
+            elif _is_remark(text := as_text(line), bins):
+                continue
+            elif not obs80.is_record(text):
+                bins.passed_over[_NO_RECORDS] += begun and any(map(str.isalnum, text))
+            else:
+                begun = True
                 for record in obs80.records_in(text):  # it may be indented, trimmed or a joined pair
                     record = record.encode().decode("latin-1")
                     yield record[:12], number, record
@@ -50,12 +63,12 @@ def split_rwo(source: Source, bins: Bins) -> None:
     """Each object gets the line that gives the format's version, on which the meaning of a column depends."""
 
     def records() -> Iterator[Record]:
-        for number, line in enumerate(source.lines(), 1):
+        for number, line in enumerate(source.lines(rwo.is_cut), 1):
             if not _is_remark(line, bins) and (name := rwo.label_of(line)) is not None:
                 yield name, number, line
 
     head = rwo.shortest_header(source.head.decode("latin-1"))
-    bins.part(Layout("lines", head), lambda name: names_in_cells(("", as_text(name)))).add(records())
+    bins.part(Layout("lines", head), lambda name: names_in_cells(("", "", as_text(name)))).add(records())
 
 
 def _is_remark(line: str, bins: Bins) -> bool:
@@ -79,7 +92,7 @@ class _Table(NamedTuple):
 
     @classmethod
     def of(cls, heading: str, delimiter: str) -> "_Table":
-        names = [columns.plain_name(as_text(cell)) for cell in _cells(heading, iter(()), delimiter)[0]]
+        names = [columns.plain_name(as_text(cell)) for cell in _cells(heading, delimiter)[0]]
         if "obstime" not in names:  # astroquery's table, whose names take some working out
             raise NotSplittableError
         *indices, status = (names.index(n) if n in names else len(names) for n in (*NAME_COLUMNS, "status"))
@@ -87,15 +100,16 @@ class _Table(NamedTuple):
 
     def key(self, cells: list[str]) -> tuple[str, ...]:
         """Observers' own labels count only without a designation: there are millions of them."""
-        number, provisional = cells[self.name_indices[0]], cells[self.name_indices[1]]
-        if is_blank(number) and is_blank(provisional):
+        first, second, third = self.name_indices[:OFFICIAL_NAMES]
+        official = cells[first], cells[second], cells[third]
+        if all(map(delimited.is_blank, official)):
             return tuple(cells[index] for index in self.name_indices)
-        return number, provisional
+        return official
 
 
 def split_table(source: Source, bins: Bins) -> None:
     """CSV or PSV. A new row of names may begin anywhere."""
-    lines = enumerate(source.lines(), 1)
+    lines = delimited.Lines(enumerate(source.lines(ades_table.is_cut), 1))
     headings: list[str] = []
     for number, line in lines:
         if ades_table.is_header(as_text(line)):
@@ -105,38 +119,43 @@ def split_table(source: Source, bins: Bins) -> None:
             raise InputError.at(source.name, number, "this row comes before the row of column names.")
     while headings:
         heading = headings.pop()
-        table = _Table.of(heading, ades_table.delimiter_of(heading))
+        table = _Table.of(heading, delimited.delimiter_of(heading))
         bins.part(Layout("lines", f"{heading}\n"), _names).add(_rows(lines, table, bins, headings))
+    bins.doubt = delimited.doubt_of_ending(source.open_ending, source.name)
 
 
 def split_ecsv(source: Source, bins: Bins) -> None:
     """Each object gets the whole header, which holds the units."""
-    lines, head = enumerate(source.lines(), 1), ""
+    head = ""
+    lines = enumerate(source.lines(lambda last, above: is_cut_ecsv(last, above, head)), 1)
     for _, line in lines:
         head += f"{line}\n"
         if line.strip() and not line.lstrip().startswith("#"):
             break
-    table = _Table.of(line, "," if re.search(r"^# delimiter: *['\"]?,", head, re.M) else " ")
+    table = _Table.of(line, ecsv_delimiter(head))
 
     def records() -> Iterator[Record]:
-        rows = (line for _, line in lines if line.strip() and not _is_remark(line, bins))
-        for number, line in enumerate(rows, 1):
-            cells, text = _cells(line, enumerate(rows), table.delimiter)
+        rows = delimited.Lines(pair for pair in lines if pair[1].strip() and not _is_remark(pair[1], bins))
+        for number, (_, line) in enumerate(rows, 1):
+            cells, text = _cells(line, table.delimiter, rows, table.width)
             yield table.key(cells[: table.width] + [""] * (table.width + 1)), number, text
 
     bins.part(Layout("ecsv", head), _names).add(records())
 
 
-def _rows(lines: _Lines, table: _Table, bins: Bins, headings: list[str]) -> Iterator[Record]:
+def _rows(lines: delimited.Lines, table: _Table, bins: Bins, headings: list[str]) -> Iterator[Record]:
     """The rows up to the next row of names, which is added to `headings`."""
     for number, line in lines:
         if line.count(":") < 2 or line[0] in '#!%/>C" ':  # few rows get further than this
             if ades_table.is_header(as_text(line)):
                 headings.append(line)
                 return
-            if _is_remark(line, bins) or not ades_table.is_row(as_text(line), table.delimiter):
+            if _is_remark(line, bins):
                 continue
-        cells, text = _cells(line, lines, table.delimiter)
+            if not ades_table.is_row(as_text(line), table.delimiter):
+                bins.passed_over[_NO_RECORDS] += delimited.is_content(as_text(line))
+                continue
+        cells, text = _cells(line, table.delimiter, lines, table.width)
         if len(cells) != table.width:  # its object's reader will say what is wrong with it
             if not ades_table.is_row(as_text(line), table.delimiter):
                 bins.comment(line)
@@ -149,28 +168,14 @@ def _rows(lines: _Lines, table: _Table, bins: Bins, headings: list[str]) -> Iter
             yield table.key(cells), number, text
 
 
-def _cells(line: str, following: _Lines, delimiter: str) -> tuple[list[str], str]:
-    """A row's cells and its text. A quoted field may take in the following lines."""
-    if delimiter == "|" or ('"' not in line and delimiter != " "):
-        return line.split(delimiter), line
-    taken = [line]
-
-    def continued() -> Iterator[str]:
-        yield line
-        while len(taken) < _MOST_LINES_IN_A_ROW and (numbered := next(following, None)):
-            taken.append(numbered[1])
-            if lookalikes.is_observation(numbered[1]) and '"' not in numbered[1]:
-                raise UnclosedQuoteError(numbered[0] - len(taken) + 1)
-            yield numbered[1]
-
+def _cells(
+    line: str, delimiter: str, following: delimited.Lines | None = None, width: int = 0
+) -> tuple[list[str], str]:
+    """A row's cells and its text. A stray quotation mark is left for the reader of the row's own object."""
     try:
-        return next(csv.reader(continued(), delimiter=delimiter, skipinitialspace=True)), "\n".join(taken)
-    except csv.Error:  # a field of absurd length
-        return line.split(delimiter), "\n".join(taken)
-
-
-class UnclosedQuoteError(Exception):
-    """A quotation mark, on the line that is the argument, would take in other objects' rows."""
+        return delimited.split_row(line, delimiter, following, width)
+    except FieldError:
+        return line.split(delimiter), line
 
 
 def _names(key: tuple[str, ...]) -> Names:
@@ -195,7 +200,7 @@ def _xml_records(source: Source, bins: Bins) -> Iterator[Record]:
                 names = {name.lower(): value for name, value in _XML_NAMES.findall(record)}
                 key = tuple(names.get(name, "") for name in NAME_COLUMNS)
                 one_line = _XML_PREFIX.sub(r"\1", record).replace("\n", " ")
-                yield key[:2] if any(key[:2]) else key, line, one_line
+                yield key[:OFFICIAL_NAMES] if any(key[:OFFICIAL_NAMES]) else key, line, one_line
             else:
                 bins.comment(record)
                 bins.passed_over[_COMMENTED_OUT] += record.count("<obsTime>")

@@ -20,6 +20,7 @@ def sigma(station, day="2020-01-01", mode="CCD", catalogue="V", table=None, **fi
 @pytest.mark.parametrize(
     ("station", "last_day", "first_day", "mode", "before", "after"),
     [
+        ("T14", "2022-10-05", "2022-10-06", "CCD", 0.1, 0.5),
         ("703", "2013-12-31", "2014-01-01", "CCD", 1.0, 0.8),
         ("691", "2002-12-31", "2003-01-01", "CCD", 0.6, 0.5),
         ("644", "2003-08-31", "2003-09-01", "CCD", 0.6, 0.4),
@@ -53,6 +54,12 @@ def test_sigmas_change_on_the_right_day(station, last_day, first_day, mode, befo
         ("250", {"observer_frame": "ICRF", "catalogue": ""}, 0.05),
         ("250", {"observer_frame": "ICRF", "day": "2005-01-01"}, 1.3),
         ("X05", {}, 0.1),
+        ("T09", {"day": "2024-01-01", "program": "0"}, 0.1),
+        ("T09", {"day": "2024-01-01", "program": "4"}, 1.0),
+        ("T12", {"day": "2024-01-01", "program": "1"}, 0.2),
+        ("T12", {"day": "2024-01-01", "program": "7"}, 0.5),
+        ("T14", {"day": "2024-01-01", "program": "7"}, 0.1),
+        ("T14", {"day": "2024-01-01", "program": "3"}, 0.2),
         ("I41", {"mode": "TDI"}, 1.5),
         ("275", {"observer_frame": "ICRF", "mode": "OCC"}, 0.2),
         ("689", {"mode": "MIC"}, 2.0),
@@ -64,7 +71,7 @@ def test_the_published_sigmas(station, fields, expected):
 
 @pytest.mark.parametrize(
     ("station", "floor"),
-    [("274", 0.02), ("250", 0.02), ("X05", 0.03), ("T14", 0.1), ("G96", 0.2), ("C51", 0.3), ("C57", 1.0)],
+    [("274", 0.02), ("250", 0.02), ("X05", 0.02), ("T14", 0.1), ("G96", 0.2), ("C51", 0.3), ("C57", 1.0)],
 )
 def test_the_floor_under_a_reported_sigma_depends_on_the_station(station, floor):
     assert sigma(station, rms_ra_arcsec=0.001, rms_dec_arcsec=0.001) == floor
@@ -103,7 +110,7 @@ def test_a_table_of_ones_own_comes_first(tmp_path):
         ("sigma_arcsec,floor_arcsec\n1,-1", "line 2: floor_arcsec -1 is not between"),
         ("stations,sigma_arcsec\nF51,1\nTotal,1", "line 3: .*'Total' is not an MPC code"),
         ("stations,sigma_arcsec\nF51,wide", "line 2: .*wide"),
-        ("stations,sigma_arcsec\nF51,0,2", "line 2: this row has 3 cells"),
+        ("stations,sigma_arcsec\nF51,0,2", "line 2: the row has 3 fields"),
         ("since,sigma_arcsec\n2014,1", "line 2: .*2014"),
         ("since,before,sigma_arcsec\n2014-01-01,2013-01-01,1", "line 2: since must be earlier"),
         ("observer,sigma_arcsec\nballoon,1", "line 2: observer is 'balloon'"),

@@ -150,7 +150,7 @@ def test_what_is_not_modelled_is_left_out_with_a_warning(read, base, fields, rea
     assert table.warnings[0].startswith("x, line 2: left out") and reason in table.warnings[0]
 
 
-@pytest.mark.parametrize(("name", "value"), [("astCat", "Gaia9"), ("astCat", "9"), ("mode", "EMCCD")])
+@pytest.mark.parametrize(("name", "value"), [("astCat", "Plato1"), ("astCat", "9"), ("mode", "EMCCD")])
 def test_an_unknown_catalogue_or_mode_is_a_warning(read, name, value):
     table = read(**{name: value})
     assert (table.catalogue[0], table.mode[0]) == ("", "UNK") and f"'{value}'" in table.warnings[0]

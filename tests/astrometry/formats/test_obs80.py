@@ -20,7 +20,7 @@ ITS_SIGMAS = "     K10V65L  r2000 01 04.930556S         0250           01       
 
 
 def read(*lines):
-    return read_astrometry("\n".join(lines).encode(), "x.obs")
+    return read_astrometry("".join(f"{line}\n" for line in lines).encode(), "x.obs")
 
 
 def put(line, column, text):
@@ -94,7 +94,7 @@ def test_lines_out_of_place(edit):
     [
         ([CCD[:70]], "has 70 columns"),
         ([" ".join(CCD.split())], "columns, not 80"),
-        ([CCD + " good"], "after column 80"),
+        ([CCD[:60] + " " + CCD[60:]], "after column 80"),
         ([put(CCD, 21, "02 30")], "2000-02-30 does not exist"),
         ([put(CCD, 17, "O")], "date"),
         ([put(CCD, 33, "24 30")], "over 24 hours"),
@@ -103,7 +103,7 @@ def test_lines_out_of_place(edit):
         ([put(CCD, 45, "?")], "the Dec"),
         ([put(CCD, 78, " 68")], "station code"),
         ([SPACECRAFT, CCD], "needs a second line"),
-        ([ITS_POSITION], "does not follow"),
+        ([ITS_POSITION], "has no first line"),
         ([SPACECRAFT + put(ITS_POSITION, 25, "3")], "another date"),
         ([SPACECRAFT + put(ITS_POSITION, 33, "3")], "unit"),
         ([ROVING + put(ITS_PLACE, 47, "95")], "latitude"),
@@ -114,6 +114,42 @@ def test_lines_out_of_place(edit):
 def test_damaged_records_are_refused_by_line(lines, cause):
     with pytest.raises(InputError, match=f"x.obs, line 2: .*{cause}"):
         read(CCD, *lines)
+
+
+def test_lines_in_any_order_find_their_partners():
+    doppler_alone, its_sigma = put(RADAR, 33, " " * 15), put(ITS_SIGMAS, 34, " " * 14)
+    delay_alone, its_other_sigma = put(RADAR, 48, " " * 15), put(ITS_SIGMAS, 48, " " * 15)
+    lines = [CCD, SPACECRAFT, ITS_POSITION, ROVING, ITS_PLACE]
+    lines += [doppler_alone, its_sigma, delay_alone, its_other_sigma]
+
+    def contents(table):
+        return sorted(repr(replace(row, line=0)) for row in table.rows), table.warnings
+
+    for seed in range(30):
+        assert contents(read(*random.Random(seed).sample(lines, len(lines)))) == contents(read(*lines))
+
+
+@pytest.mark.parametrize("more", [" 0.5", "\tgood night", "   # checked"])
+def test_text_after_column_80_is_named_and_not_used(more):
+    table = read(CCD + more, SPACECRAFT + more, ITS_POSITION + more)
+    assert repr(table.rows) == repr(read(CCD, SPACECRAFT, ITS_POSITION).rows)
+    assert table.warnings == (
+        f"x.obs, lines 1-3: the text after column 80, such as {more.strip()!r}, was not used.",
+    )
+
+
+@pytest.mark.parametrize("placeholder", [" 0.0 ", "99.9 ", "99.99", "-9.99"])
+def test_a_placeholder_is_no_magnitude(placeholder):
+    table = read(put(CCD, 66, placeholder))
+    assert math.isnan(table.magnitude[0]) and [warning.code for warning in table.warnings] == [
+        "field_ignored"
+    ]
+
+
+def test_a_temporary_label_is_never_a_number():
+    labels = ["A0001       ", "     A0001  ", "     00433  ", "     0001P  ", "     C12J001"]
+    names = read(*(put(CCD, 1, label) for label in labels)).designation.tolist()
+    assert names == ["100001", "trkSub A0001", "trkSub 00433", "trkSub 0001P", "C12J001"]
 
 
 def test_nothing_is_left_out_in_silence():

@@ -60,6 +60,10 @@ _LETTER_BY_CATALOGUE = {"": "", "UNK": "", "ZZCAT": ""} | {
     name.upper(): letter for letter, name in re.findall(r"(\S) (\S+)", _CATALOGUE_NAMES)
 }
 _LETTERS = frozenset(_LETTER_BY_CATALOGUE.values())
+_GAIA_RELEASE = re.compile(
+    r"gaia[ _-]?(?:(?P<early>e)?dr)?[ _-]?(?P<release>[1-9]\d?)(?P<suffix>e)?", re.I | re.A
+)
+_LATEST_GAIA = 3
 
 
 def catalogue_letter(name: str, warn: Callable[[str], None]) -> str:
@@ -69,6 +73,13 @@ def catalogue_letter(name: str, warn: Callable[[str], None]) -> str:
     """
     if name in _LETTERS:
         return name
+    if gaia := _GAIA_RELEASE.fullmatch(name):
+        release = int(gaia["release"])
+        if release > _LATEST_GAIA:
+            warn(f"the star catalogue {quoted(name)} is newer than bomfit, and is weighed as Gaia DR3")
+            return _LETTER_BY_CATALOGUE[f"GAIA{_LATEST_GAIA}"]
+        is_early = release == _LATEST_GAIA and bool(gaia["early"] or gaia["suffix"])
+        return _LETTER_BY_CATALOGUE[f"GAIA{release}{'E' * is_early}"]
     if name.upper() not in _LETTER_BY_CATALOGUE:
         warn(
             f"the star catalogue {quoted(name)} is not an ADES name or an MPC letter, and is taken as unknown"
@@ -91,8 +102,13 @@ _STATION_BY_JPL = {
     "-35": "263", "-36": "264", "-38": "255", "-43": "265", "-47": "271", "-63": "R47", "-70": "R46",
     "-73": "259", "-74": "287", "-86": "308",
 }  # fmt: skip
+_JPL_BY_DISH = {"arecibo": "-1", "haystack": "-2", "greenbank": "-9", "evpatoria": "-38", "atca": "-47"}
 
 
 def radar_station(code: str, name: str) -> str:
-    """The MPC code of a dish. A number that JPL has added since is kept, as an unknown station."""
+    """The MPC code of a dish. A number that JPL has added since is kept, as an unknown station.
+
+    JPL's older table gives names instead, such as Arecibo and DSS 14.
+    """
+    code = _JPL_BY_DISH.get(code.lower().replace(" ", ""), re.sub(r"(?i)^DSS[ -]?", "-", code))
     return _STATION_BY_JPL.get(code, code) if re.fullmatch(r"-\d{1,3}", code) else station_code(code, name)

@@ -51,7 +51,7 @@ def _optical(first: str, second: str, line: int, collector: Collector) -> Observ
         observer_km=observer_km,
         ra_deg=ra_deg,
         dec_deg=dec_deg,
-        magnitude=collector.optional_number(line, first[65:70], "the magnitude in columns 66-70"),
+        magnitude=collector.magnitude(line, first[65:70], "the magnitude in columns 66-70"),
         band=first[70].strip(),
         mode=mpc_codes.mode_of_note("S" if second[14:15] == "t" else first[14], station, warn),
         catalogue=mpc_codes.catalogue_letter(first[71].strip(), warn),
