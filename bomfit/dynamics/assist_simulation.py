@@ -10,6 +10,7 @@ import rebound
 
 from bomfit.core.errors import InputError
 from bomfit.core.timescales import calendar_date
+from bomfit.core.warnings import issue
 from bomfit.dynamics.compiled_forces import ForceSum
 from bomfit.dynamics.ephemeris import Body
 from bomfit.dynamics.library import native
@@ -18,6 +19,7 @@ from bomfit.dynamics.propagation import Orbit, Propagator
 _FIRST_STEP_DAYS = 1e-3
 # REBOUND's default. The fit's own is looser, and a user's run may go on far longer than the observed arc.
 _LOOSEST_EPSILON = 1e-9
+_FORCES_REPLACED = "sim.assist was detached or other forces took its place. Call bomfit.to_rebound again."
 
 
 class Impact(NamedTuple):
@@ -82,6 +84,9 @@ class AssistSimulation(rebound.Simulation):
 
         Raises InputError for a date outside the ephemeris, and `rebound.Collision` at an impact.
         """
+        if self._source_of_forces() != self._our_source:
+            self._hooks.struck_body = -1
+            issue([f"The fitted force of {self.label} no longer acts, because {_FORCES_REPLACED}"])
         self._ephemeris.require_coverage(self.t, tmax)
         native().bomfit_heed_encounters(ctypes.byref(self))
         try:
@@ -119,10 +124,15 @@ class AssistSimulation(rebound.Simulation):
         hooks.longest_step = propagator.longest_step_days
 
         self.ephem = _Ephem.from_address(propagator.ephemeris.handle.value or 0)
-        self.assist = assist.Extras.from_buffer(memory, ctypes.sizeof(_Hooks))
+        # If the user gives `assist` another value, the end of ours must not detach that one.
+        self.assist = self._our_assist = assist.Extras.from_buffer(memory, ctypes.sizeof(_Hooks))
         assist.Extras.__init__(self.assist, self, self.ephem)
         self.assist.gr_eih_sources = len(Body)
         native().bomfit_add_hooks(ctypes.byref(self))
+        self._our_source = self._source_of_forces()
+
+    def _source_of_forces(self) -> tuple[int | None, int | None]:
+        return self.extras, ctypes.cast(self._additional_forces, c_void_p).value
 
 
 class _Ephem(assist.Ephem):

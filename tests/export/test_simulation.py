@@ -3,6 +3,7 @@
 import gc
 import pickle
 
+import assist
 import numpy as np
 import pytest
 import rebound
@@ -109,3 +110,31 @@ def test_misuse_is_refused(result):
     ]:
         with pytest.raises(bomfit.InputError, match=cause):
             misuse()
+
+
+@pytest.mark.filterwarnings("ignore:At least 10 predictor")  # IAS15 says so when no force acts
+@pytest.mark.parametrize("change", ["detach", "second extras"])
+def test_other_forces_can_take_the_place_of_ours_and_a_warning_says_so(result, change):
+    sim = bomfit.to_rebound(result, "bom")
+    start, orbit = sim.t, sim.orbits[0]
+    if change == "detach":
+        sim.assist.detach(sim)
+    else:
+        sim.assist = assist.Extras(sim, sim.ephem)
+        sim.assist.gr_eih_sources, sim.ri_ias15.adaptive_mode = 11, 2
+    gc.collect()
+    sim.step()
+    with pytest.warns(UserWarning, match="no longer acts"):
+        sim.integrate(start + 300)
+    if change == "detach":
+        assert sim.particles[0].xyz == pytest.approx(orbit.state[:3] + 300 * orbit.state[3:])
+    else:
+        particle = sim.particles[0]
+        assert km_apart(particle, orbit._replace(force={}), sim.t) < 1 < km_apart(particle, orbit, sim.t)
+
+
+def test_a_simulation_that_is_left_alone_gives_no_warning(result, recwarn):
+    sim = bomfit.to_rebound(result, "bom")
+    recwarn.clear()
+    sim.integrate(sim.t + 10)
+    assert not recwarn.list

@@ -20,16 +20,23 @@ struct hooks {
 
 const size_t bomfit_encounters_size = sizeof(struct encounters);
 
-static struct hooks *hooks_of(const struct reb_simulation *sim) { return (struct hooks *)sim->extras - 1; }
+/* As ASSIST's own. Whatever takes sim->extras from us replaces it, so it also marks the extras as ours. */
+static void forget_simulation(struct reb_simulation *sim) { ((struct assist_extras *)sim->extras)->sim = NULL; }
+
+/* NULL once the user has detached our ASSIST, or attached other extras. */
+static struct hooks *hooks_of(const struct reb_simulation *sim) {
+    return sim->extras_cleanup == forget_simulation ? (struct hooks *)sim->extras - 1 : NULL;
+}
 
 static int is_ours(const struct hooks *hooks, const struct reb_particle *particle) {
     return particle->hash >= 1 && particle->hash <= hooks->n_orbits;
 }
 
 static void add_forces(struct reb_simulation *sim) {
+    const struct hooks *hooks = hooks_of(sim);
+    if (!hooks) return;
     assist_additional_forces(sim);
     const struct assist_extras *assist = sim->extras;
-    const struct hooks *hooks = hooks_of(sim);
     struct body sun;
     if (!find_body(assist->ephem, assist->ephem_cache, SUN, sim->t, &sun)) return; /* ASSIST has reported it */
     for (struct reb_particle *p = sim->particles; p < sim->particles + sim->N - sim->N_var; p++) {
@@ -43,6 +50,7 @@ static void add_forces(struct reb_simulation *sim) {
  * integration too: REBOUND ends one by restoring an earlier step, and several particles may hit in one step. */
 void bomfit_heed_encounters(struct reb_simulation *sim) {
     struct hooks *hooks = hooks_of(sim);
+    if (!hooks) return;
     hooks->struck_body = -1;
     double days = fmin(fabs(sim->dt), hooks->longest_step);
     for (struct reb_particle *p = sim->particles; p < sim->particles + sim->N - sim->N_var; p++) {
@@ -61,6 +69,7 @@ void bomfit_heed_encounters(struct reb_simulation *sim) {
 
 static void after_step(struct reb_simulation *sim) {
     const struct hooks *hooks = hooks_of(sim);
+    if (!hooks) return;
     for (struct reb_particle *p = sim->particles; p < sim->particles + sim->N - sim->N_var; p++) {
         if (is_ours(hooks, p)) look_around(&hooks->encounters[p->hash - 1], sim->extras, sim->t, position_of(p));
     }
@@ -69,6 +78,7 @@ static void after_step(struct reb_simulation *sim) {
 
 /* ASSIST must be attached already. */
 void bomfit_add_hooks(struct reb_simulation *sim) {
+    sim->extras_cleanup = forget_simulation;
     const struct assist_extras *assist = sim->extras;
     const struct hooks *hooks = hooks_of(sim);
     for (long i = 0; i < hooks->n_orbits; i++) {
