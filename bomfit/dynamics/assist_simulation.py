@@ -12,7 +12,7 @@ from bomfit.core.errors import InputError
 from bomfit.core.timescales import calendar_date
 from bomfit.core.warnings import issue
 from bomfit.dynamics.compiled_forces import ForceSum
-from bomfit.dynamics.ephemeris import Body
+from bomfit.dynamics.ephemeris import MajorBody
 from bomfit.dynamics.library import native
 from bomfit.dynamics.propagation import Orbit, Propagator
 
@@ -76,7 +76,8 @@ class AssistSimulation(rebound.Simulation):
         if (body := self._hooks.struck_body) < 0:
             return None
         return Impact(
-            self._hooks.struck_by_hash, Body(body).name.title() if body < len(Body) else "an asteroid"
+            self._hooks.struck_by_hash,
+            MajorBody(body).name.title() if body < len(MajorBody) else "an asteroid",
         )
 
     def integrate(self, tmax: float, exact_finish_time: int = 1) -> None:
@@ -127,7 +128,7 @@ class AssistSimulation(rebound.Simulation):
         # If the user gives `assist` another value, the end of ours must not detach that one.
         self.assist = self._our_assist = assist.Extras.from_buffer(memory, ctypes.sizeof(_Hooks))
         assist.Extras.__init__(self.assist, self, self.ephem)
-        self.assist.gr_eih_sources = len(Body)
+        self.assist.gr_eih_sources = len(MajorBody)
         native().bomfit_add_hooks(ctypes.byref(self))
         self._our_source = self._source_of_forces()
 

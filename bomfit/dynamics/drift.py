@@ -15,7 +15,7 @@ from bomfit.core.errors import InputError, PropagationError
 from bomfit.core.frames import ecliptic_from_icrf
 from bomfit.core.orbit import Elements, ForceLaw, elements_from_state
 from bomfit.core.timescales import calendar_date
-from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.ephemeris import Ephemeris, MajorBody
 from bomfit.dynamics.evolution import Approach, Evolution
 from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.theory.pole import Seasons
@@ -69,7 +69,7 @@ def clear_of_earth(propagator: Propagator, orbit: Orbit) -> Orbit:
     """
     for days_tdb in orbit.epoch_days_tdb + _WAITS_DAYS:
         orbit = propagator.move_epoch(orbit, days_tdb)
-        earth = propagator.ephemeris.states(Body.EARTH, orbit.epoch_days_tdb)[0]
+        earth = propagator.ephemeris.states(MajorBody.EARTH, orbit.epoch_days_tdb)[0]
         if length((orbit.state - earth)[:3]) > _CLEAR_OF_EARTH_AU:
             break
     return orbit
@@ -81,7 +81,7 @@ def sample_times(ephemeris: Ephemeris, orbit: Orbit, years: float) -> Floats:
     A mean over a whole revolution removes the periodic terms. Raises InputError if the orbit is unbound, or
     the revolutions are too few.
     """
-    heliocentric = orbit.state - ephemeris.states(Body.SUN, orbit.epoch_days_tdb)[0]
+    heliocentric = orbit.state - ephemeris.states(MajorBody.SUN, orbit.epoch_days_tdb)[0]
     a_au, e, _ = _a_e_i(heliocentric)
     if e >= 1:
         raise InputError(f"The orbit is unbound (e = {e:.4f}), so its elements have no secular drift.")
@@ -147,7 +147,7 @@ def first_disruption(ephemeris: Ephemeris, run: Evolution) -> Approach | None:
     if not len(disruptive):
         return None
     at = tuple(disruptive[0])
-    return Approach(Body(at[1] + 1), distance[at], speed[at], days[at])
+    return Approach(MajorBody(at[1] + 1), distance[at], speed[at], days[at])
 
 
 def describe_impact(impact: Approach) -> str:

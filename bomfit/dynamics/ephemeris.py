@@ -17,7 +17,7 @@ from bomfit.core.timescales import calendar_date
 from bomfit.dynamics.library import assist_library, native
 
 
-class Body(IntEnum):
+class MajorBody(IntEnum):
     """ASSIST's numbering. Mars and the planets beyond it are the barycentres of their systems."""
 
     SUN, MERCURY, VENUS, EARTH, MOON, MARS, JUPITER, SATURN, URANUS, NEPTUNE, PLUTO = range(11)
@@ -39,18 +39,18 @@ class Ephemeris:
         self.handle = ctypes.c_void_p(create(os.fsencode(planets), os.fsencode(asteroids)))
         self.n_bodies: int = native().bomfit_count_bodies(self.handle) if self.handle else 0
         # Without its masses ASSIST would carry on with massless perturbers.
-        if self.n_bodies <= len(Body) or not all(self.gm(body) > 0 for body in range(self.n_bodies)):
+        if self.n_bodies <= len(MajorBody) or not all(self.gm(body) > 0 for body in range(self.n_bodies)):
             raise InputError(
                 f"{planets} and {asteroids} are not a planetary ephemeris with its masses, such as "
                 "de440.bsp, and one of asteroids, such as sb441-n16.bsp."
             )
 
-    def states(self, body: Body, days_tdb: ArrayLike) -> Floats:
+    def states(self, body: MajorBody, days_tdb: ArrayLike) -> Floats:
         """A body's states at N times, shape (N, 6). Raises InputError outside the ephemeris."""
         return self._look_up(body, days_tdb)[:, 1:]
 
     def gm(self, body: int) -> float:
-        """G times the mass, in au^3/d^2. The asteroids are numbered on from the last `Body`."""
+        """G times the mass, in au^3/d^2. The asteroids are numbered on from the last `MajorBody`."""
         return float(self._look_up(body, 0.0)[0, 0])
 
     def require_coverage(self, first_days_tdb: float, last_days_tdb: float) -> None:
@@ -68,7 +68,7 @@ class Ephemeris:
         count = ctypes.c_long(len(times))
         done = native().bomfit_body_states(self.handle, int(body), count, times.ctypes, rows.ctypes)
         if done < len(times):
-            file = self.files[body >= len(Body)]
+            file = self.files[body >= len(MajorBody)]
             raise InputError(f"The ephemeris {file.name} does not cover {calendar_date(times[done])}.")
         return rows
 

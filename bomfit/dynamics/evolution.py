@@ -15,7 +15,7 @@ from bomfit.core.arrays import Floats
 from bomfit.core.constants import AU_KM, LIGHT_AU_DAY
 from bomfit.core.orbit import ForceLaw
 from bomfit.dynamics.compiled_forces import ForceSum
-from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.ephemeris import Ephemeris, MajorBody
 from bomfit.dynamics.library import native
 from bomfit.dynamics.propagation import Orbit
 
@@ -27,7 +27,7 @@ _POLAR_RADII_AU = (
 class Approach(NamedTuple):
     """A close approach to a body: the distance, the relative speed and the time of the closest point."""
 
-    body: Body
+    body: MajorBody
     distance_au: float
     speed_au_day: float
     days_tdb: float
@@ -62,7 +62,7 @@ def evolve(
     `days_tdb` are the times to sample, rising from the orbit's epoch. Without `planets` the Sun is the only
     mass. `on_progress` is called after each sample. An impact ends the run early.
     """
-    bodies = list(Body) if planets else [Body.SUN]
+    bodies = list(MajorBody) if planets else [MajorBody.SUN]
     simulation = _solar_system(ephemeris, bodies, orbit)
     nearest = np.zeros((len(bodies), 3))
     settings = _Outgassing(ForceSum.of(orbit.force, law), nearest.ctypes.data, _POLAR_RADII_AU.ctypes.data)
@@ -77,7 +77,7 @@ def evolve(
         if impact := _impact(nearest):
             break
         simulation.serialize_particle_data(xyzvxvyvz=particles)
-        twins[done], approaches[done] = particles[-2:] - particles[Body.SUN], nearest
+        twins[done], approaches[done] = particles[-2:] - particles[MajorBody.SUN], nearest
         done += 1
         on_progress()
     return Evolution(days_tdb[:done], twins[:done, 0], twins[:done, 1], approaches[:done], impact)
@@ -94,7 +94,7 @@ class _Outgassing(ctypes.Structure):
     )
 
 
-def _solar_system(ephemeris: Ephemeris, bodies: list[Body], orbit: Orbit) -> rebound.Simulation:
+def _solar_system(ephemeris: Ephemeris, bodies: list[MajorBody], orbit: Orbit) -> rebound.Simulation:
     """The twins share one run, so that its steps and its errors are the same for both."""
     simulation = rebound.Simulation()  # IAS15, and G = 1: a mass is a GM
     simulation.t = orbit.epoch_days_tdb
@@ -121,4 +121,4 @@ def _add_forces(simulation: rebound.Simulation, settings: _Outgassing) -> None:
 
 def _impact(nearest: Floats) -> Approach | None:
     struck = np.flatnonzero(nearest[:, 0] < _POLAR_RADII_AU[: len(nearest)])
-    return Approach(Body(struck[0]), *nearest[struck[0]]) if len(struck) else None
+    return Approach(MajorBody(struck[0]), *nearest[struck[0]]) if len(struck) else None

@@ -17,7 +17,7 @@ from bomfit.core.orbit import ForceLaw
 from bomfit.core.time_limit import check_time_limit
 from bomfit.core.timescales import calendar_date
 from bomfit.dynamics.compiled_forces import ForceSum
-from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.ephemeris import Ephemeris, MajorBody
 from bomfit.dynamics.library import native
 from bomfit.dynamics.quadrature import Quadrature
 from bomfit.dynamics.trajectory import N_POWERS, Trajectory
@@ -200,6 +200,6 @@ class _Leg(ctypes.Structure):
 
 
 def _failure(outcome: int, leg: _Leg) -> str:
-    struck = Body(leg.struck).name.title() if 0 <= leg.struck < len(Body) else "an asteroid"
+    struck = MajorBody(leg.struck).name.title() if 0 <= leg.struck < len(MajorBody) else "an asteroid"
     causes = (f"it hits {struck}", "it needs too many steps", "it is not finite", "memory ran out")
     return f"The orbit cannot be followed past {calendar_date(leg.reached)}: {causes[outcome - 1]}."

@@ -14,7 +14,7 @@ import numpy as np
 
 from bomfit.core.arrays import Floats
 from bomfit.core.orbit import ForceLaw
-from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.ephemeris import Ephemeris, MajorBody
 from bomfit.dynamics.trajectory import Trajectory
 from bomfit.forces.force import OrbitPoints
 
@@ -38,7 +38,7 @@ class Quadrature:
         self._trajectory = trajectory
         days_tdb = (trajectory.starts[:, None] + trajectory.lengths[:, None] * _FRACTIONS).ravel()
         states = trajectory.in_every_step(_FRACTIONS)
-        heliocentric = states[:, 0] - ephemeris.states(Body.SUN, days_tdb)
+        heliocentric = states[:, 0] - ephemeris.states(MajorBody.SUN, days_tdb)
         self.points = OrbitPoints(days_tdb, heliocentric[:, :3], heliocentric[:, 3:], law)
         """Where a force must be known."""
         self._kicks_at_epoch = np.linalg.solve(states[:, 1:].swapaxes(1, 2), np.eye(6)[None, :, 3:])

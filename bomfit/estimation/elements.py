@@ -5,7 +5,7 @@ import numpy as np
 from bomfit.core.arrays import Floats, length
 from bomfit.core.constants import GM_SUN, JD_J2000
 from bomfit.core.orbit import Elements, elements_from_state
-from bomfit.dynamics.ephemeris import Body
+from bomfit.dynamics.ephemeris import MajorBody as Body
 from bomfit.dynamics.propagation import Propagator
 from bomfit.estimation.least_squares import Fit
 

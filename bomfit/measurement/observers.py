@@ -11,7 +11,7 @@ from bomfit.core.arrays import Floats, Ints, Mask
 from bomfit.core.constants import AU_KM
 from bomfit.core.timescales import days_tdb_from_tt, days_tt_from_utc
 from bomfit.core.warnings import CodedWarning
-from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.ephemeris import Ephemeris, MajorBody
 from bomfit.measurement.earth_rotation import SPIN_RAD_DAY, icrf_from_itrf, last_known_mjd
 from bomfit.measurement.stations import Station, is_listed, stations_itrf_km
 
@@ -51,12 +51,12 @@ def locate(table: ObservationTable, ephemeris: Ephemeris, stations: Mapping[str,
     in_space = (table.observer_frame == "ICRF")[:, None]
     place_km = _place_km(table, stations)
     geocentric = np.where(in_space, place_km, _rotate(rotation, place_km)) / AU_KM
-    earth = ephemeris.states(Body.EARTH, days_tdb)
+    earth = ephemeris.states(MajorBody.EARTH, days_tdb)
     return Observers(
         days_tdb=days_tdb,
         position=earth[:, :3] + geocentric,
         velocity=earth[:, 3:] + np.where(in_space, 0, SPIN_RAD_DAY * np.cross(spin_axis, geocentric)),
-        sun=ephemeris.states(Body.SUN, days_tdb)[:, :3],
+        sun=ephemeris.states(MajorBody.SUN, days_tdb)[:, :3],
         geocentric=geocentric,
         transmitter_geocentric=_rotate(rotation, stations_itrf_km(table.transmitter, stations)) / AU_KM,
         spin_axis=spin_axis,

@@ -5,7 +5,7 @@ import numpy as np
 from bomfit.core.arrays import Floats, dot, length, unit
 from bomfit.core.constants import DAY_S, GM_SUN, LIGHT_AU_DAY
 from bomfit.core.timescales import tdb_minus_tt_s
-from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.ephemeris import Ephemeris, MajorBody
 from bomfit.dynamics.trajectory import Trajectory
 from bomfit.measurement.earth_rotation import SPIN_RAD_DAY
 from bomfit.measurement.light_time import emission
@@ -77,11 +77,11 @@ class _Antenna:
     def states(self, days_tdb: Floats) -> Floats:
         geocentric = self.at(days_tdb)
         spin = SPIN_RAD_DAY * np.cross(self.axis, geocentric)
-        return self.ephemeris.states(Body.EARTH, days_tdb) + np.hstack([geocentric, spin])
+        return self.ephemeris.states(MajorBody.EARTH, days_tdb) + np.hstack([geocentric, spin])
 
     def tdb_minus_tt_us(self, days_tdb: Floats) -> Floats:
         """With the daily term of 2 microseconds that comes from the station's place on the moving Earth."""
-        earth_velocity = self.ephemeris.states(Body.EARTH, days_tdb)[:, 3:]
+        earth_velocity = self.ephemeris.states(MajorBody.EARTH, days_tdb)[:, 3:]
         daily = dot(earth_velocity, self.at(days_tdb)) / LIGHT_AU_DAY**2
         return 1e6 * tdb_minus_tt_s(days_tdb) + _US_PER_DAY * daily
 

@@ -8,7 +8,7 @@ import numpy as np
 from bomfit.core.arrays import Floats, length
 from bomfit.core.errors import FitError
 from bomfit.core.orbit import Elements, StartingOrbit
-from bomfit.dynamics.ephemeris import Body
+from bomfit.dynamics.ephemeris import MajorBody as Body
 from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.dynamics.trajectory import Trajectory
 from bomfit.forces.force import ForceValues

@@ -8,7 +8,7 @@ from bomfit.core.arrays import Floats, length, unit
 from bomfit.core.constants import AU_KM, DAY_S, JD_J2000, MJD_J2000
 from bomfit.core.frames import ra_dec_deg
 from bomfit.core.orbit import Elements, elements_from_state
-from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.ephemeris import Ephemeris, MajorBody
 
 FIRST_MJD, LAST_MJD = 51_179, 60_675  # 1999 to 2024
 _DISCOVERY_MAGNITUDES = (18.5, 21.0)
@@ -33,7 +33,7 @@ def draw_discovery(random: np.random.Generator, ephemeris: Ephemeris) -> Discove
     h = float(np.clip(random.normal(20.3, 1.7) if random.random() < 0.4 else random.normal(25, 1.9), 16, 30))
     day_mjd = int(FIRST_MJD + (LAST_MJD - FIRST_MJD - 100) * random.random() ** 0.55)  # surveys have grown
     days = day_mjd - MJD_J2000
-    sun, earth = (ephemeris.states(body, days)[0] for body in (Body.SUN, Body.EARTH))
+    sun, earth = (ephemeris.states(body, days)[0] for body in (MajorBody.SUN, MajorBody.EARTH))
     while True:
         # Near opposition, distance x (1 au + distance) sets the brightness. The phase costs 0.8 magnitudes.
         product = 10 ** ((random.uniform(*_DISCOVERY_MAGNITUDES) - 0.8 - h) / 5)

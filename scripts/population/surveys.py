@@ -14,7 +14,7 @@ from bomfit.astrometry.table import Observation, ObservationTable
 from bomfit.core.arrays import Floats, Ints, dot, length, unit
 from bomfit.core.constants import ARCSEC_PER_RAD, DAY_S, MJD_J2000
 from bomfit.core.frames import east_north, ra_dec_deg
-from bomfit.dynamics.ephemeris import Body, Ephemeris
+from bomfit.dynamics.ephemeris import Ephemeris, MajorBody
 from bomfit.dynamics.trajectory import Trajectory
 from bomfit.estimation.apparitions import apparition_numbers
 from bomfit.measurement.observers import locate
@@ -51,7 +51,7 @@ _MICRODAY_S = DAY_S / 1e6
 def nights(random: np.random.Generator, body: Discovery, path: Trajectory, ephemeris: Ephemeris) -> Ints:
     """Many after the discovery, while it can be followed, and a few in most later and earlier returns."""
     days = np.arange(FIRST_MJD, LAST_MJD)
-    sun, earth = (_daily(ephemeris, which) for which in (Body.SUN, Body.EARTH))
+    sun, earth = (_daily(ephemeris, which) for which in (MajorBody.SUN, MajorBody.EARTH))
     position = path.states(days - MJD_J2000)[:, :3]
     sight, from_sun = position - earth, position - sun
     phase_deg = np.degrees(np.arccos(dot(unit(sight), unit(from_sun)).clip(-1, 1)))
@@ -73,10 +73,10 @@ def nights(random: np.random.Generator, body: Discovery, path: Trajectory, ephem
     return np.unique(np.concatenate(chosen))
 
 
-_DAILY: dict[Body, Floats] = {}
+_DAILY: dict[MajorBody, Floats] = {}
 
 
-def _daily(ephemeris: Ephemeris, body: Body) -> Floats:
+def _daily(ephemeris: Ephemeris, body: MajorBody) -> Floats:
     if body not in _DAILY:
         _DAILY[body] = ephemeris.states(body, np.arange(FIRST_MJD, LAST_MJD) - MJD_J2000)[:, :3]
     return _DAILY[body]
@@ -98,7 +98,7 @@ def observations(
     if not able.any():
         return []
     table, direction, days = planned[able], sight.direction[able], observers.days_tdb[able]
-    velocity = (path.states(days) - ephemeris.states(Body.EARTH, days))[:, 3:]
+    velocity = (path.states(days) - ephemeris.states(MajorBody.EARTH, days))[:, 3:]
     axes = east_north(*ra_dec_deg(direction))
     rate_arcsec_s = dot(axes, velocity[:, None]) / sight.distance_au[able, None] * ARCSEC_PER_RAD / DAY_S
     errors_rad = _errors_arcsec(random, table, rate_arcsec_s)[:, :, None] / ARCSEC_PER_RAD

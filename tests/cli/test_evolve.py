@@ -8,7 +8,7 @@ from click.testing import CliRunner
 import bomfit
 from bomfit.cli import main
 from bomfit.core.constants import AU_KM, JD_J2000, YEAR_DAYS
-from bomfit.dynamics.ephemeris import Body, load_ephemeris
+from bomfit.dynamics.ephemeris import MajorBody, load_ephemeris
 from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.forces.models import force_values
 from bomfit.report.plots import evolution as evolution_plot
@@ -49,7 +49,7 @@ def rate(rows, column):
 def send_past_earth(fit, days_after_start, miss_km):
     """Give a fit an orbit that starts so many days before a flyby in 2010."""
     propagator, flyby = Propagator(load_ephemeris()), 3700.0
-    state = propagator.ephemeris.states(Body.EARTH, flyby)[0] + [0, 0, miss_km / AU_KM, 0, 0, 0]
+    state = propagator.ephemeris.states(MajorBody.EARTH, flyby)[0] + [0, 0, miss_km / AU_KM, 0, 0, 0]
     force = force_values({name: at["value"] for name, at in fit["parameters"].items()})
     if miss_km:
         there = Orbit(flyby, state + np.array([0, 0, 0, 0.002, 0.003, 0]), force)

@@ -11,7 +11,7 @@ from scipy.special import lpmv
 import bomfit
 from bomfit.core.constants import AU_KM, DAY_S
 from bomfit.core.timescales import days_tt_from_utc
-from bomfit.dynamics.ephemeris import Body, load_ephemeris
+from bomfit.dynamics.ephemeris import MajorBody, load_ephemeris
 from bomfit.dynamics.library import native
 from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.measurement.earth_rotation import icrf_from_itrf
@@ -90,9 +90,9 @@ def test_a_close_pass_is_bent_as_the_whole_field_bends_it():
 
     def geocentric(field):
         def rates(t, state):
-            position, earth = state[:3], ephemeris.states(Body.EARTH, epoch + t)[0, :3]
+            position, earth = state[:3], ephemeris.states(MajorBody.EARTH, epoch + t)[0, :3]
             total = field(t, position) - GM * position / np.linalg.norm(position) ** 3
-            for body in (Body.SUN, Body.MOON):
+            for body in (MajorBody.SUN, MajorBody.MOON):
                 far = ephemeris.states(body, epoch + t)[0, :3] - earth
                 near = far - position
                 total += ephemeris.gm(body) * (near / (near @ near) ** 1.5 - far / (far @ far) ** 1.5)
@@ -100,7 +100,7 @@ def test_a_close_pass_is_bent_as_the_whole_field_bends_it():
 
         return solve_ivp(rates, (0, span), start, "DOP853", rtol=1e-11, atol=1e-17).y[:3, -1]
 
-    earth = ephemeris.states(Body.EARTH, [epoch, epoch + span])
+    earth = ephemeris.states(MajorBody.EARTH, [epoch, epoch + span])
     ours = Propagator(ephemeris).move_epoch(Orbit(epoch, earth[0] + start), epoch + span).state - earth[1]
     whole = geocentric(lambda t, position: whole_field(day, t * DAY_S, position))
     zonal = geocentric(lambda t, position: pull(position, 0))

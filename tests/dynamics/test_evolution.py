@@ -6,7 +6,7 @@ from bomfit.core.constants import AU_KM, JD_J2000, YEAR_DAYS
 from bomfit.core.errors import InputError, PropagationError
 from bomfit.core.orbit import WATER_ICE, Elements, ForceLaw, state_from_elements
 from bomfit.dynamics.drift import first_disruption, measure_drift, sample_times
-from bomfit.dynamics.ephemeris import Body, load_ephemeris
+from bomfit.dynamics.ephemeris import MajorBody, load_ephemeris
 from bomfit.dynamics.evolution import evolve
 from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.forces.models import force_values
@@ -21,14 +21,14 @@ def ephemeris():
 
 
 def orbit_of(ephemeris, elements, parameters):
-    state = state_from_elements(elements, JD_J2000) + ephemeris.states(Body.SUN, 0.0)[0]
+    state = state_from_elements(elements, JD_J2000) + ephemeris.states(MajorBody.SUN, 0.0)[0]
     return Orbit(0.0, state, force_values(parameters))
 
 
 def aimed_at_earth(ephemeris, days, miss_km):
     """An orbit from J2000 whose twin without outgassing passes Earth after so many days."""
     offset = np.array([miss_km / AU_KM, 0, 0, 0, 0, 0.008])
-    there = Orbit(days, ephemeris.states(Body.EARTH, days)[0] + offset)
+    there = Orbit(days, ephemeris.states(MajorBody.EARTH, days)[0] + offset)
     return Propagator(ephemeris).move_epoch(there, 0.0)._replace(force=force_values(BOM))
 
 
@@ -55,7 +55,7 @@ def test_the_displacement_over_ten_years_is_the_fit_engines(ephemeris, law):
     error = length((run.with_force - run.without_force)[:, :3] - displacement) / length(displacement)
     assert error.max() < 0.01
     # The orbit itself agrees too, as it would not without relativity. The run has no asteroids.
-    heliocentric = without - ephemeris.states(Body.SUN, days)[:, :3]
+    heliocentric = without - ephemeris.states(MajorBody.SUN, days)[:, :3]
     assert length(run.without_force[:, :3] - heliocentric).max() * AU_KM < 50
     assert first_disruption(ephemeris, run) is None
 
@@ -64,7 +64,7 @@ def test_a_close_flyby_ends_the_secular_stretch(ephemeris):
     orbit = aimed_at_earth(ephemeris, 2000.0, miss_km=500_000)
     run = evolve(ephemeris, orbit, ForceLaw(), sample_times(ephemeris, orbit, 12))
     flyby, drift = first_disruption(ephemeris, run), measure_drift(run, BOM, ForceLaw())
-    assert flyby.body == Body.EARTH
+    assert flyby.body == MajorBody.EARTH
     assert flyby.days_tdb == pytest.approx(2000, abs=0.2)
     assert flyby.distance_au * AU_KM == pytest.approx(500_000, rel=0.05)
     measured, analytic = drift.before(flyby.days_tdb).rates_per_year()
@@ -73,10 +73,10 @@ def test_a_close_flyby_ends_the_secular_stretch(ephemeris):
 
 
 def test_an_impact_ends_the_run(ephemeris):
-    earth = ephemeris.states(Body.EARTH, 0.0)[0]
+    earth = ephemeris.states(MajorBody.EARTH, 0.0)[0]
     orbit = Orbit(0.0, earth + np.array([1e-5, 0, -0.008, 0, 0, 0.008]), force_values(BOM))
     run = evolve(ephemeris, orbit, ForceLaw(), sample_times(ephemeris, orbit, 10))
-    assert (run.impact.body, len(run.days_tdb)) == (Body.EARTH, 0)
+    assert (run.impact.body, len(run.days_tdb)) == (MajorBody.EARTH, 0)
     with pytest.raises(PropagationError, match="hits Earth on 2000-01-02"):
         measure_drift(run, BOM, ForceLaw())
 

@@ -9,7 +9,7 @@ from bomfit.core.constants import AU_KM
 from bomfit.core.errors import InputError, PropagationError
 from bomfit.core.frames import direction
 from bomfit.core.orbit import WATER_ICE, ForceLaw
-from bomfit.dynamics.ephemeris import Body, load_ephemeris
+from bomfit.dynamics.ephemeris import MajorBody, load_ephemeris
 from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.estimation.linking.initial_orbit import orbit_of
 from bomfit.forces.models import STANDARD_COLUMNS, force_values
@@ -60,7 +60,7 @@ def test_outgassing_pushes_along_the_pole_away_from_the_sun(propagator, law):
     with_force, without = (
         propagator.propagate(o, epoch, epoch + 0.01).states(epoch + 0.01)[0] for o in (pushed, coasting)
     )
-    outwards = pushed.state[:3] - propagator.ephemeris.states(Body.SUN, epoch)[0, :3]
+    outwards = pushed.state[:3] - propagator.ephemeris.states(MajorBody.SUN, epoch)[0, :3]
     r = np.linalg.norm(outwards)
     expected = 1e-7 * law(r) * (pole @ outwards / r) * pole
     assert (with_force - without)[3:] / 0.01 == pytest.approx(expected, rel=1e-3, abs=0)
@@ -118,7 +118,7 @@ def test_threads_do_not_change_a_digit(propagator):
 
 
 def test_an_impact_is_named_and_dated(propagator):
-    state = propagator.ephemeris.states(Body.EARTH, 0.0)[0] + [1e-3, 0, 0, -0.01, 0, 0]
+    state = propagator.ephemeris.states(MajorBody.EARTH, 0.0)[0] + [1e-3, 0, 0, -0.01, 0, 0]
     with pytest.raises(PropagationError, match="past 2000-01-01: it hits Earth"):
         propagator.propagate(Orbit(0.0, state), 0, 5)
 

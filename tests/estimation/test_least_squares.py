@@ -7,7 +7,7 @@ from scipy.optimize import least_squares
 from bomfit.core.constants import JD_J2000
 from bomfit.core.errors import FitError
 from bomfit.core.orbit import elements_from_state
-from bomfit.dynamics.ephemeris import Body
+from bomfit.dynamics.ephemeris import MajorBody
 from bomfit.dynamics.propagation import Orbit
 from bomfit.estimation.elements import elements_at
 from bomfit.estimation.least_squares import Fit, fit_model
@@ -85,7 +85,7 @@ def test_the_timing_term_lies_along_the_track(fitted):
 def test_the_covariance_of_the_elements_agrees_with_displaced_orbits(fitted, epoch_jd_tdb):
     problem, start = fitted
     fit, days = fit_model(problem, Model.parse("A1+A2+A3"), start.evaluation), epoch_jd_tdb - JD_J2000
-    sun = problem.propagator.ephemeris.states(Body.SUN, days)[0]
+    sun = problem.propagator.ephemeris.states(MajorBody.SUN, days)[0]
 
     def elements(change):
         state = problem.propagator.move_epoch(orbit_with(fit, parameters_of(fit) + change), days).state

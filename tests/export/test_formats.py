@@ -17,7 +17,7 @@ from skyfield.data import mpc
 import bomfit
 from bomfit.core.constants import AU_KM, DAY_S, GM_SUN, JD_J2000
 from bomfit.core.orbit import WATER_ICE, Elements, state_from_elements
-from bomfit.dynamics.ephemeris import Body
+from bomfit.dynamics.ephemeris import MajorBody
 from bomfit.estimation.linking.initial_orbit import orbit_of
 from bomfit.pipeline.loading.starting_orbits import read_starting_orbit
 from bomfit.pipeline.set_up import fitted_orbit, propagator_of
@@ -63,7 +63,9 @@ def test_skyfield_puts_the_mpc_line_where_the_fit_is(result, shift_days):
     assert row.rms_residual_arcseconds == round(fit.rms_arcsec, 2)
     assert orbit.epoch.tt == fit.elements.epoch_jd_tdb
     days, propagator = orbit.epoch.tt - JD_J2000, propagator_of(result.settings)
-    ours = propagator.move_epoch(fitted_orbit(fit), days).state - propagator.ephemeris.states(Body.SUN, days)
+    ours = propagator.move_epoch(fitted_orbit(fit), days).state - propagator.ephemeris.states(
+        MajorBody.SUN, days
+    )
     # Half the last digit of an angle is 13 km at 1 au.
     assert np.linalg.norm(orbit.at(orbit.epoch).position.km - AU_KM * ours[0, :3]) < 60
 

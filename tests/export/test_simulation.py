@@ -11,7 +11,7 @@ import rebound
 import bomfit
 from bomfit.core.constants import AU_KM
 from bomfit.dynamics.assist_simulation import AssistSimulation
-from bomfit.dynamics.ephemeris import Body, load_ephemeris
+from bomfit.dynamics.ephemeris import MajorBody, load_ephemeris
 from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.forces.registry import FORCES
 from bomfit.pipeline.analysis import settled
@@ -86,7 +86,7 @@ def test_the_seed_fixes_the_clones(result):
 
 def test_every_impact_stops_the_run():
     ephemeris = load_ephemeris()
-    falling = ephemeris.states(Body.EARTH, 0.0)[0] + [0.01, 0, 0, -0.01, 0, 0]
+    falling = ephemeris.states(MajorBody.EARTH, 0.0)[0] + [0.01, 0, 0, -0.01, 0, 0]
     orbits = [Orbit(0.0, falling), Orbit(0.0, falling + 1e-9), Orbit(0.0, falling + np.eye(6)[2] / 100)]
     sim, hits = AssistSimulation.of(orbits, Propagator(ephemeris), "test"), set()
     for _ in range(2):

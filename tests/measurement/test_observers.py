@@ -8,7 +8,7 @@ from astropy.utils import iers
 from bomfit.astrometry.table import Observation, ObservationTable
 from bomfit.core.constants import AU_KM, DAY_S
 from bomfit.core.timescales import iso_time
-from bomfit.dynamics.ephemeris import Body, load_ephemeris
+from bomfit.dynamics.ephemeris import MajorBody, load_ephemeris
 from bomfit.measurement.observers import locate, observer_warnings, unplaced
 from bomfit.measurement.stations import Station, stations_itrf_km
 
@@ -36,7 +36,7 @@ def test_a_station_is_within_half_a_metre_of_where_astropy_puts_it():
     miss_m = np.linalg.norm(1000 * AU_KM * ours.geocentric - position.xyz.to_value(units.m).T, axis=1)
     assert miss_m[modern].max() < 0.5
     assert miss_m.max() < 2
-    spin = ours.velocity - load_ephemeris().states(Body.EARTH, ours.days_tdb)[:, 3:]
+    spin = ours.velocity - load_ephemeris().states(MajorBody.EARTH, ours.days_tdb)[:, 3:]
     assert AU_KM / DAY_S * spin == pytest.approx(velocity.xyz.to_value(units.km / units.s).T, abs=1e-6)
 
 

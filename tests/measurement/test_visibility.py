@@ -8,7 +8,7 @@ from astropy.utils import iers
 from bomfit.core.constants import JD_J2000
 from bomfit.core.errors import InputError
 from bomfit.core.frames import ra_dec_deg
-from bomfit.dynamics.ephemeris import Body
+from bomfit.dynamics.ephemeris import MajorBody
 from bomfit.measurement.observers import Observers
 from bomfit.measurement.optical import observe
 from bomfit.measurement.stations import stations_itrf_km
@@ -43,7 +43,7 @@ def test_altitudes_agree_with_astropy_and_the_best_hour_is_the_highest_dark_one(
 def test_magnitude_and_elongation_agree_with_horizons(shared, propagator, path):
     horizons = np.loadtxt(shared / "truth/2010RF12-horizons-at-observations.txt")[:100]
     days, place, sun = horizons[:, 0] - JD_J2000, horizons[:, 4:7], horizons[:, 7:10]
-    geocentric = place - propagator.ephemeris.states(Body.EARTH, days)[:, :3]
+    geocentric = place - propagator.ephemeris.states(MajorBody.EARTH, days)[:, :3]
     observers = Observers(days, place, 0 * place, sun, geocentric, 0 * place, 0 * place)
     ours = Circumstances.of(observe(path, observers), observers)
     assert 28.42 + ours.magnitude_less_h == pytest.approx(horizons[:, 22], abs=0.01)

@@ -10,7 +10,7 @@ from bomfit.astrometry.reading import read_astrometry
 from bomfit.core.constants import JD_J2000
 from bomfit.core.errors import InputError
 from bomfit.core.orbit import Elements, StartingOrbit, state_from_elements
-from bomfit.dynamics.ephemeris import Body, load_ephemeris
+from bomfit.dynamics.ephemeris import MajorBody, load_ephemeris
 from bomfit.dynamics.propagation import Orbit, Propagator
 from scripts.benchmark import floor, peer
 
@@ -19,7 +19,7 @@ START = StartingOrbit(JD_J2000, Elements(1.25, 0.35, 20, 40, 70, JD_J2000 + 100)
 
 def test_the_bare_pass_really_carries_the_partials():
     ephemeris = load_ephemeris()
-    state = state_from_elements(START.elements, JD_J2000) + ephemeris.states(Body.SUN, 0.0)[0]
+    state = state_from_elements(START.elements, JD_J2000) + ephemeris.states(MajorBody.SUN, 0.0)[0]
     simulation = floor.leg(assist.Ephem(*ephemeris.files), state, 0.0, -500.0, floor.FASTEST_MODE)
     end, *partials = (particle.xyz for particle in simulation.particles)
 

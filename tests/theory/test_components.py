@@ -5,7 +5,7 @@ from bomfit.core.arrays import dot
 from bomfit.core.constants import JD_J2000
 from bomfit.core.errors import InputError
 from bomfit.core.orbit import WATER_ICE, Elements, ForceLaw, state_from_elements
-from bomfit.dynamics.ephemeris import Body, load_ephemeris
+from bomfit.dynamics.ephemeris import MajorBody, load_ephemeris
 from bomfit.dynamics.evolution import evolve
 from bomfit.dynamics.propagation import Orbit
 from bomfit.forces.models import force_values
@@ -88,7 +88,7 @@ def test_equivalent_components_have_the_same_secular_effect(
 def test_a_fit_over_many_orbits_finds_the_equivalent_components(exponent):
     elements, seasons, law = Elements(0.8, 0.4, 25, 40, 70, JD_J2000), Seasons(70, 60), ForceLaw(m=exponent)
     ephemeris, days, size = load_ephemeris(), np.linspace(0, 22_500, 300), 1e-12
-    state = state_from_elements(elements, JD_J2000) + ephemeris.states(Body.SUN, 0.0)[0]
+    state = state_from_elements(elements, JD_J2000) + ephemeris.states(MajorBody.SUN, 0.0)[0]
 
     def positions(state, **parameters):
         orbit = Orbit(0.0, state, force_values(parameters))

@@ -10,7 +10,7 @@ from bomfit.core.arrays import Floats, Mask, dot, length
 from bomfit.core.constants import GM_SUN, JD_J2000, LIGHT_AU_DAY
 from bomfit.core.errors import PropagationError
 from bomfit.core.orbit import StartingOrbit, state_from_elements
-from bomfit.dynamics.ephemeris import Body
+from bomfit.dynamics.ephemeris import MajorBody
 from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.estimation.apparitions import apparition_numbers
 from bomfit.estimation.problem import Problem
@@ -37,7 +37,7 @@ class Guess(NamedTuple):
 def orbit_of(start: StartingOrbit, propagator: Propagator) -> Orbit:
     """Someone else's heliocentric elements as a barycentric state, with their force."""
     epoch = start.epoch_jd_tdb - JD_J2000
-    sun = propagator.ephemeris.states(Body.SUN, epoch)[0]
+    sun = propagator.ephemeris.states(MajorBody.SUN, epoch)[0]
     state = sun + state_from_elements(start.elements, start.epoch_jd_tdb)
     return Orbit(epoch, state, start.accelerations)
 
@@ -102,7 +102,7 @@ def _scan_distance(window: Measurements) -> list[Orbit]:
     """Given the distance at one time, the lines of sight fix the velocity linearly. Try every distance."""
     observers, pivot = window.observers, int(np.abs(window.days_tdb - window.days_tdb.mean()).argmin())
     epoch = window.days_tdb[pivot]
-    sun = window.ephemeris.states(Body.SUN, _storable(epoch))[0]
+    sun = window.ephemeris.states(MajorBody.SUN, _storable(epoch))[0]
     position = (observers.position - observers.sun)[pivot] + _DISTANCES_AU[:, None] * window.direction[pivot]
     f, g = _lagrange_coefficients(length(position), window.days_tdb - epoch)
 

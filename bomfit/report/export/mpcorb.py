@@ -10,7 +10,7 @@ from bomfit.core.errors import InputError, PropagationError
 from bomfit.core.orbit import Elements, elements_from_state
 from bomfit.core.timescales import calendar_date
 from bomfit.core.warnings import CodedWarning
-from bomfit.dynamics.ephemeris import Body
+from bomfit.dynamics.ephemeris import MajorBody as Body
 from bomfit.pipeline.follow_up.chosen_fit import ChosenFit
 from bomfit.pipeline.set_up import fitted_orbit, propagator_of
 from bomfit.records.results import Observations
