@@ -1,8 +1,10 @@
 """The workers of a Dask cluster."""
 
 import logging
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from bomfit.core.errors import InputError, ServiceError
@@ -18,6 +20,7 @@ except ImportError as error:
 T = TypeVar("T")
 
 CONNECT_TIMEOUT_S = 10
+_LOGGERS = ("distributed.client", "distributed.batched", "distributed.core", "tornado.application")
 
 
 class DaskWorkers(Workers):
@@ -26,13 +29,15 @@ class DaskWorkers(Workers):
     def __init__(self, address: str, say: Callable[[str], None]) -> None:
         """Connect, and check the workers' versions. Raises ServiceError or InputError."""
         self._address, self._say, self._waiting = address, say, False
-        self._client = _connect(address)
-        self._executor = self._client.get_executor(pure=False)  # so that Dask does not hash each job
-        try:
+        with ExitStack() as stack:
+            self._client = _connect(address)
+            try:
+                stack.enter_context(_muted(self._client))
+            finally:
+                stack.callback(self._client.close)  # the scheduler then drops our calls, and lives on
+            self._executor = self._client.get_executor(pure=False)  # so that Dask does not hash each job
             self._check_workers()
-        except BaseException:
-            self._client.close()
-            raise
+            self._close = stack.pop_all().close
 
     def slots(self) -> int:
         try:
@@ -57,7 +62,7 @@ class DaskWorkers(Workers):
         return error
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._client.close()  # the scheduler then drops our calls, and the cluster lives on
+        self._close()
 
     def _check_workers(self) -> None:
         """Each job checks again, for workers that join later."""
@@ -73,10 +78,6 @@ class DaskWorkers(Workers):
 
 
 def _connect(address: str) -> distributed.Client:
-    # They would log a traceback for each failure that we explain.
-    for name in ("distributed", "distributed.client"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    logging.getLogger("tornado.application").addFilter(_is_news)
     try:
         return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (ValueError, TypeError) as error:
@@ -88,9 +89,20 @@ def _connect(address: str) -> distributed.Client:
         ) from error
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """False for a message that found the scheduler gone before the client knew, which `slots` will explain.
+@contextmanager
+def _muted(client: distributed.Client) -> Iterator[None]:
+    """Drop what this client logs: a traceback for each failure that we explain. Other clients log as ever."""
+    thread = client.sync(_this_thread)
 
-    Dask sends from its event loop, where the failure can only be logged, and by another library's logger.
-    """
-    return not (record.exc_info and isinstance(record.exc_info[1], distributed.comm.CommClosedError))
+    def is_anothers(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, _LOGGERS):
+            logger.addFilter(is_anothers)
+            stack.callback(logger.removeFilter, is_anothers)
+        yield
+
+
+async def _this_thread() -> int:
+    return threading.get_ident()

@@ -1,6 +1,7 @@
 """A real Dask scheduler and its worker processes, on loopback."""
 
 import json
+import logging
 import socket
 import subprocess
 import sys
@@ -114,3 +115,17 @@ def test_a_scheduler_that_is_not_there_is_explained(quick, simulated_data, tmp_p
     for address in ("tcp://127.0.0.1:port", "pigeon://127.0.0.1:1", ""):
         refused = batch(quick, simulated_data, tmp_path, "--scheduler", address)
         assert (refused.exit_code, "--scheduler takes an address" in refused.stderr) == (2, True)
+
+
+def test_the_users_own_dask_logging_goes_on(cluster, caplog, monkeypatch):
+    from bomfit.runs.cluster import DaskWorkers
+
+    def state():
+        loggers = map(logging.getLogger, ("distributed", "distributed.client", "tornado.application"))
+        return [(logger.level, list(logger.filters)) for logger in loggers]
+
+    before = state()
+    monkeypatch.setattr(logger := logging.getLogger("distributed.client"), "handlers", [caplog.handler])
+    with DaskWorkers(cluster.address, print):
+        logger.warning("The user's own")
+    assert (set(caplog.messages), state()) == ({"The user's own"}, before)
