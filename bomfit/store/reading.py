@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from bomfit.core.errors import InputError
-from bomfit.records.outcome import Outcome, PoleMap
+from bomfit.records.outcome import MapPanel, Outcome, PoleMap
 from bomfit.records.results import RESULT_FILE, Result, read_result
 from bomfit.store.map_archive import read_archive
 from bomfit.store.names import LEAVE_OUT, MAP_ARCHIVE, RASTER, RESIDUALS
@@ -30,8 +30,13 @@ def _map(folder: Path, result: Result, model: str) -> PoleMap:
     omissions = read_omissions(folder / LEAVE_OUT.format(model)) if fit.pole else []
     if drawn_from := read_archive(folder / MAP_ARCHIVE.format(model), result):
         panels, strengths = drawn_from
-        return PoleMap(raster, lambda: panels, omissions, strengths)
+        return PoleMap(raster, partial(_as_stored, panels), omissions, strengths)
     interval = fit.sunlight.phi_interval if fit.sunlight else fit.pole and fit.pole.c0_interval
     assert interval, "a model that has a map has one"
     panels_on_use = partial(rough_panels, raster, fit)
     return PoleMap(raster, panels_on_use, omissions, rough_strengths(interval), from_raster=True)
+
+
+def _as_stored(panels: tuple[MapPanel, MapPanel]) -> tuple[MapPanel, MapPanel]:
+    """A lambda would keep the outcome from being pickled."""
+    return panels

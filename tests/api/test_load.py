@@ -1,5 +1,6 @@
 """A stored run comes back as it was, or says that it does not."""
 
+import pickle
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -42,7 +43,7 @@ def assert_writes_the_same_tables(outcome, folder):
 
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_a_stored_run_has_the_tables_and_the_maps_of_the_fresh_one(demo_outcome, written):
-    stored = bomfit.load(written / "result.json")
+    stored = pickle.loads(pickle.dumps(bomfit.load(written / "result.json")))  # as `Pool.map` returns it
     assert stored.result == demo_outcome.result and repr(stored.residuals) == repr(demo_outcome.residuals)
     assert_writes_the_same_tables(stored, written)
     drawn = plot_files(stored)
