@@ -3,6 +3,8 @@
 import errno
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -105,6 +107,16 @@ def test_a_full_disk_stops_a_batch_and_keeps_the_earlier_results(run, simulated_
     ran = run("batch run.toml --no-plots --workers 1 --data", simulated_data)
     assert (ran.exit_code, "The batch has stopped" in ran.stderr, len(writes)) == (2, True, 1)
     assert RESULT.read_bytes() == before
+
+
+def test_a_log_in_the_results_folder_gets_the_output(run, simulated_data):
+    RESULT.parent.mkdir(parents=True)
+    command = [sys.executable, "-m", "bomfit", "fit", "2016NJ33", "--no-plots", f"--data={simulated_data}"]
+    for model in ("A2", "A3"):  # a first fit, and a rerun
+        with RESULT.with_name("fit.log").open("w") as log:
+            subprocess.run([*command, "--models", model], stdout=log, check=True)
+        assert "results are in" in RESULT.with_name("fit.log").read_text()
+        assert list(bomfit.read_result(RESULT).models) == [model]
 
 
 def test_a_new_result_sets_the_old_tables_aside(run, first):

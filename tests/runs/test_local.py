@@ -1,6 +1,8 @@
 """Real processes, killed and interrupted."""
 
+import errno
 import os
+import resource
 import signal
 import time
 from contextlib import suppress
@@ -66,3 +68,22 @@ def test_a_stopped_batch_resumes_to_the_same_results(how, quick, simulated_data,
     assert batch(quick, simulated_data, tmp_path).exit_code == 0
     assert statuses(tmp_path)[::2] == ["unchanged", "fitted"]
     assert results(tmp_path) == results(undisturbed)
+
+
+def test_workers_start_only_as_they_are_needed_and_as_open_files_allow(monkeypatch):
+    monkeypatch.setattr(resource, "getrlimit", lambda kind: (256, 256))
+    with LocalWorkers(1000) as workers:
+        assert 48 < workers.slots() < 256
+        assert len({workers.submit(os.getpid).result() for _ in range(5)}) == 1
+
+
+def test_a_worker_that_cannot_start_stops_the_batch_and_retires_nothing(
+    earlier, undisturbed, quick, simulated_data, monkeypatch
+):
+    def refuse(*_, **__):
+        raise OSError(errno.EMFILE, "Too many open files")
+
+    monkeypatch.setattr("subprocess.Popen", refuse)
+    ran = batch(quick, simulated_data, earlier, "--force")
+    assert (ran.exit_code, results(earlier)) == (1, results(undisturbed))
+    assert "Cannot start a worker: Too many open files." in ran.stderr

@@ -1,7 +1,10 @@
 """What a batch fits, skips and reports. The workers here are a thread, so that a test can reach into them."""
 
 import hashlib
+import json
+import os
 import shutil
+import signal
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from threading import current_thread, main_thread
@@ -134,6 +137,44 @@ def test_failures_do_not_stop_the_others_and_their_old_results_are_set_aside(
     assert [path.parent.name for path in earlier.glob("*/result.json")] == ["2005VL1"]
     assert len(results(earlier / "_stale")) == 4
     assert results(earlier / "_stale").items() <= results(undisturbed).items()
+
+
+def interrupt(monkeypatch, *given):
+    with monkeypatch.context() as patch:
+        patch.setattr("bomfit.runs.batch.prepare", lambda *_: signal.default_int_handler(0, None))
+        assert batch(*given).exit_code == 130
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_a_result_is_stale_whatever_the_times_of_the_files(
+    earlier, quick, config, data, monkeypatch, released
+):
+    interrupt(monkeypatch, config("seed = 1" + QUICK), data, earlier)
+    if released:  # as an earlier release wrote it
+        record = json.loads((earlier / "batch.json").read_text())
+        for item in record["objects"]:
+            del item["earlier_fingerprint"]
+        (earlier / "batch.json").write_text(json.dumps(record))
+    for path in earlier.glob("*/result.json"):  # as git checks it out on Windows
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    os.utime(earlier / "batch.json", (0, 0))
+    assert list(bomfit.load_batch(earlier).status) == ["stale"] * 3
+
+    # A later fit counts, even one that gives the very same result.
+    bomfit.fit("2010 RF12", config=quick, data=data, out=earlier, plots=False)
+    bomfit.fit("2016 NJ33", config=quick, data=data, out=earlier, plots=False, seed=2)
+    os.utime(earlier / "batch.json", (2**32, 2**32))
+    assert list(bomfit.load_batch(earlier).status) == ["stale", "fitted", "fitted"]
+
+
+def test_a_failure_retires_the_result_and_leaves_the_users_files(earlier, quick, config, data, monkeypatch):
+    (notes := earlier / "2010RF12/notes.txt").write_text("mine")
+    with monkeypatch.context() as patch:
+        failing(patch, {"2010 RF12": FitError("No orbit.")})
+        batch(config(QUICK.replace('RF12"]', 'RF12"]\nseed = 1')), data, earlier)
+    assert list(notes.parent.iterdir()) == [notes]
+    assert sorted(results(earlier / "_stale")) == ["2010RF12/residuals.csv", "2010RF12/result.json"]
+    assert (batch(quick, data, earlier).exit_code, notes.read_text()) == (0, "mine")
 
 
 def test_a_failed_fit_outranks_missing_data_in_the_exit_status(config, data, tmp_path, monkeypatch):

@@ -77,7 +77,9 @@ def test_after_new_data_only_the_changed_objects_run(earlier, given, bodies, und
 
 def test_a_lost_folder_is_made_again(earlier, given, bodies, undisturbed):
     next(earlier.glob("*/residuals.csv")).unlink()
+    (mine := next(earlier.glob("*/result.json")).with_name("observations-mine.txt")).write_text("mine")
     assert f"{len(bodies) - 1} had not changed" in screen(earlier, *given).stdout
+    assert mine.read_text() == "mine"
     assert table(earlier) == table(undisturbed) and list(earlier.glob("*/residuals.csv"))
 
 
