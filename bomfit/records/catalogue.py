@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 
-from bomfit.core.designations import checked
+from bomfit.core.designations import as_minor_planet, checked
 from bomfit.records.results import Reference
 
 CONFIGS = Path(__file__).parents[1] / "configs"
@@ -25,6 +25,8 @@ class Entry(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     rotation_period_h: float | None = None
     absolute_magnitude: float | None = None
     diameter_m: float | None = None
+    diameter_year: int = 0
+    """When that was published. It beats a diameter from JPL unless that is known to be later."""
     size_source: str = "bomfit's catalogue"
     """Where those two came from. A screen fills them in from its list of orbits."""
     measured_pole: tuple[float, float] | None = None
@@ -60,4 +62,4 @@ def lookup(designation: str) -> Entry:
     entry.
     """
     name = checked(designation)
-    return next((e for e in entries() if name in e.all_names), Entry(name=name))
+    return next((e for e in entries() if {name, as_minor_planet(name)} & e.all_names), Entry(name=name))

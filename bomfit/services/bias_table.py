@@ -6,6 +6,7 @@ import os
 import sys
 import tarfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from bomfit.core.errors import BomfitError, ServiceError
@@ -19,6 +20,10 @@ TABLE_BYTES = 37_161_151
 DECLINE_VARIABLE = "BOMFIT_NO_DEBIAS_TABLE"
 
 _TRIED: set[Path] = set()
+
+
+class _ChangedError(Exception):
+    """The archive arrived whole, and does not hold the table that bomfit knows."""
 
 
 def cached_bias_table() -> Path | None:
@@ -41,6 +46,15 @@ def download_bias_table(progress: Callable[[str], None]) -> Path:
         try:
             with Client(progress) as client:
                 table = client.ask(JPL_FILES, lambda session: session.get(URL), read)
+        except _ChangedError as error:
+            text = (
+                "JPL has changed its star-catalogue bias table. Its archive has no bias.dat with the SHA-256 "
+                "of the 2023 release that bomfit knows, so nothing was kept. Fits go on without the table, "
+                f"with a warning. Upgrade bomfit, or check {URL} yourself and name its table as debias_table "
+                "in a config. It is not downloaded again until you run `bomfit fetch --debias-table`."
+            )
+            write_whole(_note_of_change(), text.encode())
+            raise ServiceError(text) from error
         except ServiceError as error:
             raise ServiceError(
                 f"{error} Without the debiasing table, fits go on with a warning. "
@@ -53,11 +67,15 @@ def download_bias_table(progress: Callable[[str], None]) -> Path:
 def try_bias_table(progress: Callable[[str], None]) -> None:
     """Download the table if it is missing and the environment does not decline it.
 
-    There is one try however many objects are fetched, and a failure is only reported to `progress`.
+    There is one try however many objects are fetched, and a failure is only reported to `progress`. Once
+    JPL's file has been found to differ from the one that bomfit knows, later runs do not try at all.
     """
     declined = os.environ.get(DECLINE_VARIABLE, "").strip().lower() not in ("", "0", "false", "no")
     if not declined and cached_bias_table() is None and _table_path() not in _TRIED:
         _TRIED.add(_table_path())
+        with suppress(OSError):
+            progress(_note_of_change().read_text(errors="replace"))
+            return
         progress(
             "Fits remove star-catalogue biases, which takes a table from JPL. "
             f"To do without it, give --no-debias-table or set {DECLINE_VARIABLE}=1."
@@ -70,6 +88,11 @@ def try_bias_table(progress: Callable[[str], None]) -> None:
 
 def _table_path() -> Path:
     return _cache_folder() / "debias_2018" / "bias.dat"
+
+
+def _note_of_change() -> Path:
+    """It is named for the table that was expected, so a bomfit that expects another tries afresh."""
+    return _table_path().with_name(f"changed-from-{TABLE_SHA256[:12]}.txt")
 
 
 def _cache_folder() -> Path:
@@ -95,8 +118,8 @@ def _table_in(archive: bytes) -> bytes:
                     stream = members.extractfile(member)
                     table = stream.read(TABLE_BYTES + 1) if stream else b""
                     if hashlib.sha256(table).hexdigest() != TABLE_SHA256:
-                        raise ServiceError("JPL's bias.dat does not have the SHA-256 of its 2023 release.")
+                        raise _ChangedError
                     return table
     except tarfile.TarError as error:
         raise ValueError(f"the archive is damaged: {error}") from error
-    raise ServiceError("JPL's debiasing archive has no bias.dat.")
+    raise _ChangedError

@@ -26,6 +26,10 @@ _QUERY_FIELDS = "pdes,full_name,H,diameter,epoch,e,q,i,om,w,tp,n_del_obs_used,n_
 _COMET = re.compile(r"\d+[PD](?:-[A-Z]+)?|[PCDX]/.+")
 
 
+class AmbiguousNameError(InputError):
+    """JPL has several objects of one name. The message lists them."""
+
+
 class _Choice(msgspec.Struct):
     pdes: str
     name: str = ""
@@ -36,17 +40,14 @@ class _Ambiguous(msgspec.Struct):
 
 
 def fetch_sbdb(client: Client, designation: str) -> Download | None:
-    """The solution at full precision, with its covariance. An ambiguous name is an InputError."""
+    """The solution at full precision, with its covariance. May raise AmbiguousNameError."""
     answer = _ask_sbdb(client, designation, "search")
     # A search for a comet such as 73P also finds its fragments.
     if isinstance(answer, list) and any(choice.pdes == designation for choice in answer):
         answer = _ask_sbdb(client, designation, "desig")
     if isinstance(answer, list):
         choices = "; ".join(printable(choice.name or choice.pdes) for choice in answer)
-        raise InputError(
-            f"JPL SBDB has several objects called {designation}: {choices}. "
-            "Name one by its number or provisional designation."
-        )
+        raise AmbiguousNameError(f"JPL SBDB has several objects called {designation}: {choices}.")
     return answer
 
 

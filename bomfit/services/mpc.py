@@ -19,6 +19,10 @@ _UNKNOWN_MARKS = ("Bad Label from designation identifier", "found=0")
 _CHOICE_KEYS = ("permid", "name", "unpacked_primary_provisional_designation")
 
 
+class UnknownObjectError(InputError):
+    """The MPC has no object of this name."""
+
+
 def fetch_astrometry(client: Client, designation: str) -> Download:
     """All of an object's observations, as ADES inside JSON. An unknown or ambiguous object is an InputError.
 
@@ -54,7 +58,7 @@ def _raise_if_misnamed(reply: Reply, designation: str) -> None:
             "Name one by its number or provisional designation."
         )
     if any(mark in message for mark in _UNKNOWN_MARKS) or body.get("error") == "input_error":
-        raise InputError(
+        raise UnknownObjectError(
             f"The MPC knows no object {designation}. Check the spelling (2010VL65, K10V65L, 523599, 1I), "
             "or give your own observations with --astrometry FILE."
         )

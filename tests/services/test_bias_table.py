@@ -60,8 +60,6 @@ def test_it_comes_with_the_first_object_and_a_damaged_copy_is_replaced(fetch, se
         (Answer(404), "HTTP 404"),
         (Answer(body=GOOD[: len(GOOD) // 2]), "damaged"),
         (Answer(body=b"<html>"), "damaged"),
-        (Answer(body=archive({"bias.dat": TABLE + b"1"})), "SHA-256"),
-        (Answer(body=archive({"other": TABLE})), "no bias.dat"),
     ],
 )
 def test_a_bad_archive_leaves_nothing(fetch, server, tmp_path, answer, cause):
@@ -107,3 +105,14 @@ def test_a_fetch_from_python_gets_it_unless_declined(server, data, wanted):
     folder = bomfit.fetch("2020ab1", data=data, also="2021 CD2", debias_table=wanted)
     assert folder == data / "2020AB1" and len(list(folder.glob("mpc-*"))) == 2
     assert bool(cached_bias_table()) == wanted and len(server.asked(BIAS_TABLE)) == wanted
+
+
+@pytest.mark.parametrize("members", [{"bias.dat": TABLE + b"1"}, {"bias_2027.dat": TABLE}])
+def test_a_table_that_jpl_has_changed_is_downloaded_once(fetch, server, monkeypatch, members):
+    server.script(BIAS_TABLE, Answer(body=archive(members)), Answer(body=GOOD))
+    for name in ("2020AB1", "2021CD2"):
+        monkeypatch.setattr(bias_table, "_TRIED", set())  # as in a new process
+        result = fetch(name)
+        assert result.exit_code == 0 and "JPL has changed" in result.stderr
+    assert len(server.asked(BIAS_TABLE)) == 1 and bias_table.cached_bias_table() is None
+    assert fetch("--debias-table").exit_code == 0 and bias_table.cached_bias_table().read_bytes() == TABLE

@@ -46,13 +46,18 @@ def test_one_unknown_object_does_not_hold_up_the_next(fetch, data):
 
 
 @pytest.mark.parametrize(("service", "mpc_answer"), [("The MPC", None), ("JPL SBDB", Answer(body=WHOLE))])
-def test_an_ambiguous_name_lists_the_choices(fetch, server, data, service, mpc_answer):
+def test_an_ambiguous_name_lists_the_choices_and_costs_only_that_service(
+    fetch, server, data, service, mpc_answer
+):
     for designation in ("2020 AB1", "2021 CD2"):
         server.add(designation, replies.obs80(), replies.ORBIT, names=["Twin"])
     server.script(GET_OBS, mpc_answer)
     result = fetch("Twin")
     choices = result.stderr.partition(f"{service} has several objects called Twin: ")[2]
-    assert result.exit_code == 2 and "2020 AB1" in choices and "2021 CD2" in choices and not data.exists()
+    assert "2020 AB1" in choices and "2021 CD2" in choices
+    assert (result.exit_code, (data / "Twin/mpc-Twin.json").exists()) == (
+        (0, True) if mpc_answer else (2, False)
+    )
 
 
 def test_a_servers_words_cannot_drive_the_terminal(fetch, server):

@@ -222,3 +222,26 @@ def test_a_real_process_names_itself_keeps_its_distance_and_leaves_the_home_fold
     agents = {request.headers["User-Agent"] for request in server.requests}
     assert all(agent.startswith("bomfit/") and agent.endswith(" me@example.org") for agent in agents)
     assert np.diff([request.time for request in server.requests]).min() > 1 / 5
+
+
+UNKNOWN = Answer(500, {"message": "Bad Label from designation identifier: found=0"})
+
+
+@pytest.mark.parametrize("asked", ["1998SH2", "P/1998 SH2", "PJ98S02H", "875163"])
+@pytest.mark.parametrize("at_the_mpc", ["1998 SH2", "P/1998 SH2"])
+def test_a_minor_planet_that_became_a_comet_goes_by_any_name(fetch, server, data, asked, at_the_mpc):
+    server.add(at_the_mpc, replies.obs80("J98S02H"))
+    server.add("875163", replies.obs80(), ORBIT)
+    server.script(GET_OBS, *[None] * (at_the_mpc != "1998 SH2"), *[UNKNOWN] * (at_the_mpc != "1998 SH2"))
+    assert fetch(asked).exit_code == 0
+    assert {"mpc-1998SH2.json", "sbdb-1998SH2.json"} <= set(contents(data / "1998SH2"))
+    assert [request.query["sstr"] for request in server.asked(SBDB)] == ["875163"]
+
+
+@pytest.mark.parametrize(("at_jpl", "asked"), [("654321", ["654321"]), ("2040 AC3", ["654321", "2040 AC3"])])
+def test_jpl_is_asked_first_by_the_number_that_the_mpc_gives(fetch, server, data, at_jpl, asked):
+    numbered = b"".join(b"~08vZ" + line[5:] for line in replies.obs80("K40A03C").splitlines(keepends=True))
+    server.add(at_jpl, numbered, ORBIT)
+    server.script(GET_OBS, Answer(body=replies.get_obs(numbered)))
+    assert fetch("2040AC3").exit_code == 0 and (data / "2040AC3/sbdb-2040AC3.json").exists()
+    assert [request.query["sstr"] for request in server.asked(SBDB)] == asked
