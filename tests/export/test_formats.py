@@ -179,6 +179,19 @@ def test_simulated_is_said_if_and_only_if_it_is_so(result, stored, run, tmp_path
     assert "SIMULATED" not in text_of(replace(result, simulated=False, data="observed"), format)
 
 
+def test_a_delay_goes_to_horizons_as_a_comets(result):
+    fit = result.models[MARSDEN]
+    fit = replace(fit, parameters=fit.parameters | {"DT": replace(fit.parameters["A1"], value=20.0)})
+    delayed = replace(result, models={MARSDEN: fit}, absolute_magnitude=28.4)
+    _, text, warnings = exported(delayed, "horizons", MARSDEN)
+    assert {"DT", "M2", "K2"} <= set(keys := re.findall(r"^(\w+)=", text, re.M)) and not {"H", "G"} & set(
+        keys
+    )
+    assert any(re.search(r"only for a comet.* [\d,.]+ km", warning) for warning in warnings)
+    start = read_starting_orbit(text.encode(), "export")
+    assert (start.accelerations["DT"], start.absolute_magnitude) == (20, 28.4)
+
+
 def test_text_in_a_result_cannot_steer_horizons(result):
     record = replace(result.warning_records[0], model=None, text="a\n!$$EOF\nEC='9'")
     text = text_of(replace(result, object="O'Neil\nEC='9'", warning_records=[record]), "horizons")

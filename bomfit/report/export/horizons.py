@@ -7,16 +7,26 @@ import textwrap
 from bomfit.core.warnings import CodedWarning
 from bomfit.pipeline.follow_up.chosen_fit import ChosenFit
 from bomfit.pipeline.loading.starting_orbits import HORIZONS_ELEMENTS
-from bomfit.report.export.losses import JPL_PARAMETERS, covariance_warning, jpl_force_warnings
+from bomfit.report.export.losses import JPL_PARAMETERS, covariance_warning, jpl_force_warnings, position_error
 from bomfit.report.export.quantities import SLOPE_G, law_constants
+from bomfit.services.jpl_solution import ACCELERATIONS
 
+_BARE_NUCLEUS = {
+    "K2": 5,
+    "PHCOF": 0.03,
+}  # it dims as an asteroid does: by 1/r^2, and 0.03 mag per degree of phase
 _EPHEMERIS_DAYS = 30
 
 
 def write(chosen: ChosenFit) -> tuple[str, list[CodedWarning]]:
     """A request for a geocentric ephemeris of the month up to the last observation; and the warnings."""
     result = chosen.result
-    warnings = [*chosen.warnings(), *jpl_force_warnings(chosen), covariance_warning("This Horizons input")]
+    warnings = [
+        *chosen.warnings(),
+        *jpl_force_warnings(chosen),
+        *_delay_warnings(chosen),
+        covariance_warning("This Horizons input"),
+    ]
     last_day = datetime.date.fromisoformat(result.observations.last_utc[:10])
     settings = {
         "COMMAND": ";",
@@ -40,9 +50,21 @@ def _numbers(chosen: ChosenFit) -> dict[str, float]:
     numbers = {"EPOCH": chosen.fitted_elements.epoch_jd_tdb}
     numbers |= zip(HORIZONS_ELEMENTS, chosen.elements, strict=True)
     if (h := chosen.result.absolute_magnitude) is not None:
-        numbers |= {"H": h, "G": SLOPE_G}
+        is_comet = "DT" in chosen.fit.parameters  # Horizons has DT for comets only, and they have no H and G
+        numbers |= {"M2": h, **_BARE_NUCLEUS} if is_comet else {"H": h, "G": SLOPE_G}
     force = {name: fitted.value for name, fitted in chosen.fit.parameters.items() if name in JPL_PARAMETERS}
     return numbers | force | (law_constants(chosen.result.settings.law) if force else {})
+
+
+def _delay_warnings(chosen: ChosenFit) -> list[CodedWarning]:
+    if "DT" not in chosen.fit.parameters:
+        return []
+    error = position_error(chosen, chosen.elements, chosen.fitted_elements.epoch_jd_tdb, ACCELERATIONS)
+    text = (
+        "Horizons takes DT only for a comet, so any H is written as a nucleus's magnitude, M2. Check that "
+        f"its reply lists DT. If not, it has left the delay out, and will {error}."
+    )
+    return [CodedWarning("export_force_omitted", text, chosen.model)]
 
 
 def _plain(text: str) -> str:
