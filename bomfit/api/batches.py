@@ -70,6 +70,7 @@ def fit_batch(
             row_of(stored.find(folder_name(name))) | {"status": state.status, "message": state.message}
             for name, state in progress.states.items()
         ]
+    issue(request.config.notes)
     if lost := [name for name, state in progress.states.items() if state.exit_status]:
         names = ", ".join(lost[:5]) + ", ..." * (len(lost) > 5)
         issue([f"{len(lost)} of {len(rows)} objects were not fitted ({names}): see the column `message`."])

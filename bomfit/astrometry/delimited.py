@@ -153,7 +153,7 @@ def doubt_of_ending(ending: Sequence[str], source: str) -> str:
     if len(ending) < 2 or not is_content(ending[-1]):
         return ""
     *above, last = (re.split(f"[{DELIMITERS}](?=[^{DELIMITERS}]*$)", line) for line in ending)
-    if len(last) < 2 or len(last[-1]) >= max(len(parts[-1]) for parts in above[1:] or [last]):
+    if len(last) < 2 or len(last[-1]) >= max(len(parts[-1]) for parts in above):
         return ""
     return f"{source} does not end with a line break, so it may be cut short. Check its last row."
 
@@ -167,8 +167,13 @@ class Table:
         self._lines, self.delimiter = lines, delimiter_of(self._heading)
         self.names = [name.strip() for name in split_row(self._heading, self.delimiter)[0]]
 
-    def rows(self, on_fault: Callable[[int, FieldError], None]) -> Iterator[tuple[int, list[str]]]:
-        """Each row's line and cells. A row that cannot be split to fit the heading goes to `on_fault`."""
+    def rows(
+        self, on_fault: Callable[[int, FieldError], None], ragged: bool = False
+    ) -> Iterator[tuple[int, list[str]]]:
+        """Each row's line and cells. A row that cannot be split to fit the heading goes to `on_fault`.
+
+        With `ragged`, a row may have any number of cells, and the caller must see to that.
+        """
         delimiter, width, lines = self.delimiter, len(self.names), self._lines
         for number, line in lines:
             if not is_content(line) or line == self._heading:  # where two files were joined
@@ -177,7 +182,7 @@ class Table:
                 cells = (
                     line.split(delimiter) if '"' not in line else split_row(line, delimiter, lines, width)[0]
                 )
-                if len(cells) != width:
+                if len(cells) != width and not ragged:
                     require_width(cells, width, delimiter, self.heading_line)
             except FieldError as error:
                 on_fault(number, error)

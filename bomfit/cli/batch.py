@@ -23,12 +23,14 @@ from bomfit.cli import options
 def batch(source: Path, config: Path | None, **shared: Any) -> None:
     """Fit many objects in parallel, skipping those that have not changed.
 
-    CONFIG is a TOML config, or a plain list with one designation to a line. paper.toml and dark-comets.toml
-    come with bomfit. The exit status is 0 only if every object has a current result.
+    CONFIG is a TOML config, or a list: one designation to a line, a table, or MPCORB lines. paper.toml and
+    dark-comets.toml come with bomfit. The exit status is 0 only if every object has a current result.
     """
     from bomfit.config import load_objects
+    from bomfit.core.errors import InputError
     from bomfit.report.html.page import write_report
     from bomfit.report.terminal.console import show
+    from bomfit.report.text import filled, printable
     from bomfit.runs.batch import finished_batch
     from bomfit.runs.batch_summary import status_table
     from bomfit.runs.request import RunRequest
@@ -37,5 +39,6 @@ def batch(source: Path, config: Path | None, **shared: Any) -> None:
     options.say(f"Running {request.config.path}")
     with finished_batch(request, options.say) as progress:
         show(status_table(progress.states))
+        show([filled(printable(note)) for note in request.config.notes])
         click.echo(f"The report is {write_report(request.out)}")
-    sys.exit(progress.exit_status)
+    sys.exit(progress.exit_status or InputError.exit_status * bool(request.config.rows_left_out))

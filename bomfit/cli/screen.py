@@ -15,7 +15,16 @@ from bomfit.cli import options
     "--orbits",
     metavar="FILE",
     type=options.FILE,
-    help="MPCORB lines, JPL's query CSV or a plain list: the objects to screen, with their orbits and H.",
+    help="The MPC's orbits, JPL's query, a table or a plain list: "
+    "the objects to screen, with their orbits and H.",
+)
+@click.option(
+    "--identifications",
+    metavar="FILE",
+    type=options.FILE,
+    multiple=True,
+    help="The MPC's ids.txt, dbl.txt or numids.txt, or an export of its current_identifications: "
+    "which designations are of one object. May be repeated.",
 )
 @click.option("--config", metavar="FILE", type=options.FILE, help="The settings.")
 @options.data
@@ -35,7 +44,12 @@ from bomfit.cli import options
 )
 @click.option("--force", is_flag=True, help="Screen even the objects that have not changed.")
 def screen(
-    files: tuple[Path, ...], orbits: Path | None, config: Path | None, time_limit: float, **shared: Any
+    files: tuple[Path, ...],
+    orbits: Path | None,
+    identifications: tuple[Path, ...],
+    config: Path | None,
+    time_limit: float,
+    **shared: Any,
 ) -> None:
     """Search a population for accelerations, and fit the candidates in full.
 
@@ -54,7 +68,12 @@ def screen(
         )
     chosen = load_config(config) if config else Config()
     request = Request(
-        files=files, orbits=orbits, config=chosen, limit_s=time_limit, **options.run_fields(**shared)
+        files=files,
+        orbits=orbits,
+        identifications=identifications,
+        config=chosen,
+        limit_s=time_limit,
+        **options.run_fields(**shared),
     )
     finished = run_screen(request, options.say)
     show(finished.overview.summary())

@@ -40,6 +40,9 @@ class Config:
     is_result: bool = False
     earlier_inputs: tuple[InputHash, ...] = ()
     """If it is a result, the files that went into it."""
+    notes: tuple[str, ...] = ()
+    """If it is a list, a sentence for each row or value that was left out."""
+    rows_left_out: int = 0
 
     def unlisted(self, entry: Entry) -> list[CodedWarning]:
         """A warning if the config lists objects but not this one, whose name may be misspelt there."""

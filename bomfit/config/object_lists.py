@@ -1,22 +1,19 @@
 """The objects that a config or a plain list names."""
 
-import csv
 import re
-import unicodedata
-from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
+from bomfit.astrometry.delimited import is_separator_line
+from bomfit.config.lists import mpc_lines
+from bomfit.config.lists.bad_rows import BadRows
+from bomfit.config.lists.reading import read_objects
 from bomfit.core.designations import folder_name
 from bomfit.core.errors import InputError
 from bomfit.records.catalogue import lookup
 
-# What JPL's small-body query, the MPC and spreadsheets put above a column of designations, best first.
-_HEADINGS = ("pdes", "designation", "designations", "provid", "full_name", "object", "objects", "name")
 # A setting's key has no digit, which tells it from the first designation of `2010 VL65 = 2021 UA12`.
 _TOML_LINE = re.compile(r"""\s*(?:\[|["']?(?:[a-z]|[A-Za-z]+_)[^\d=]*=|[^=]*=\s*["'\[{])""")
-_SEPARATOR_LINE = re.compile(r'"?sep=[,;\t]"?\s*')  # for Excel
-_NOT_AN_OBJECT = re.compile(r"\d+\.\d+|totals?|sum", re.IGNORECASE)
-_AROUND_A_CELL = ' \t,;"\u201c\u201d'
 
 
 class Roll:
@@ -40,59 +37,42 @@ class Roll:
         return [self.add(spelling) for spelling in distinct.values()]
 
 
+class ObjectList(NamedTuple):
+    """What a batch takes from a list."""
+
+    joined: dict[str, list[str]]
+    """By each object's catalogue name, the other designations that `=` joins to it."""
+    absolute_magnitudes: dict[str, float]
+    """Of the objects whose H the list gives."""
+    notes: list[str]
+    """A sentence for each row, or H, that was left out."""
+    rows_left_out: int = 0
+
+
 def is_list(text: str) -> bool:
-    """Whether the text is a plain list and not TOML, in which a line begins with `[` or sets a key."""
-    return not any(_TOML_LINE.match(content) for _, content in _lines(text))
+    """Whether the text is a list and not TOML, in which a line begins with `[` or sets a key."""
+    lines = [line.partition("#")[0] for line in text.split("\n")]
+    if any(map(mpc_lines.is_orbit, lines)):
+        return True
+    return not any(_TOML_LINE.match(line) and not is_separator_line(line) for line in lines)
 
 
-def read_list(path: Path, text: str) -> dict[str, list[str]]:
-    """Each object's catalogue name, and the other designations that `=` joins to it. Raises InputError.
+def read_list(path: Path, text: str) -> ObjectList:
+    """The objects of a plain list, of a table with a heading over the designations, or of the MPC's orbits.
 
-    The text has one object to a line, or is a table with a heading over the designations.
+    A row that cannot be read, or repeats an object, is left out. Raises InputError if the file is no list.
     """
-    roll, objects = Roll(), {}
-    column = None
-    for index, (line, content) in enumerate(_lines(text)):
+    roll, bad, found = Roll(), BadRows(str(path)), ObjectList({}, {}, [])
+    for line, listed in read_objects(text.split("\n"), bad):
         try:
-            cells = _cells(content)
-            if index == 0 and (column := _headed_column(cells)) is not None:
-                continue
-            name, *others = roll.add_linked([part.strip() for part in _designation(cells, column).split("=")])
-            objects[name] = others
-        except (InputError, csv.Error) as error:
-            raise InputError.at(path, line, str(error)) from error
-    return objects
-
-
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    for line, whole in enumerate(unicodedata.normalize("NFC", text).split("\n"), start=1):
-        content = whole.partition("#")[0]
-        if content.strip(_AROUND_A_CELL) and not _SEPARATOR_LINE.fullmatch(content):
-            yield line, content
-
-
-def _cells(content: str) -> list[str]:
-    if "\0" in content:
-        raise InputError("this is not text. Save the list as plain text or CSV.")
-    if content.count('"') % 2:
-        raise InputError("a quotation mark is not closed. Give one object to a line.")
-    (cells,) = csv.reader([re.sub("[;\t]", ",", content)], skipinitialspace=True)
-    return [cell.strip(_AROUND_A_CELL)[:100] for cell in cells]
-
-
-def _headed_column(cells: list[str]) -> int | None:
-    headings = [cell.lower() for cell in cells]
-    return next((headings.index(heading) for heading in _HEADINGS if heading in headings), None)
-
-
-def _designation(cells: list[str], column: int | None) -> str:
-    if _headed_column(cells) is not None:
-        raise InputError("a heading must come first. Put # before each line above it, such as a title.")
-    filled = [cell for cell in (cells if column is None else cells[column : column + 1]) if cell]
-    if len(filled) > 1:
-        raise InputError(
-            "there are several columns. Give one designation to a line, or head theirs `designation`."
-        )
-    if filled and _NOT_AN_OBJECT.fullmatch(filled[0]):
-        raise InputError(f"{filled[0]!r} is not a designation. Remove the line, or put # before it.")
-    return "".join(filled)
+            name, *others = roll.add_linked([listed.designations[0], *listed.joined])
+        except InputError as error:
+            bad.add(line, error)
+            continue
+        found.joined[name] = others
+        absolute_magnitude, _, warnings = listed.listing.size()
+        if absolute_magnitude is not None:
+            found.absolute_magnitudes[name] = absolute_magnitude
+        found.notes.extend(f"{name}: {warning}" for warning in warnings)
+    found.notes.extend(bad.notes())
+    return found._replace(rows_left_out=bad.count)

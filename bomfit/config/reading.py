@@ -12,8 +12,8 @@ from bomfit.astrometry.decoding import decode
 from bomfit.astrometry.reading import read_bytes
 from bomfit.config.checking import first_invalid_key
 from bomfit.config.layers import Config
-from bomfit.config.object_lists import Roll, is_list, read_list
-from bomfit.config.tables import Keys, Table, dotted, with_absolute_paths
+from bomfit.config.object_lists import ObjectList, Roll, is_list, read_list
+from bomfit.config.tables import Keys, Table, dotted, merged, with_absolute_paths
 from bomfit.config.toml_file import TomlFile
 from bomfit.core.errors import InputError
 from bomfit.records.catalogue import CATALOGUE, CONFIGS, lookup
@@ -34,8 +34,8 @@ def load_config(path: Path) -> Config:
 def load_objects(source: Path, settings: Path | None = None) -> Config:
     """Read the objects of a batch, with their settings. Raises InputError.
 
-    `source` is a config that names objects, or a plain list of designations. Only a list may take its
-    settings from a second file, the config `settings`.
+    `source` is a config that names objects, or a list: plain, a table or the MPC's orbits. Only a list may
+    take its settings from a second file, the config `settings`.
     """
     path, text = _read(source)
     if path.suffix.lower() not in (".toml", ".json") and is_list(text):
@@ -128,13 +128,18 @@ def _objects(file: TomlFile) -> Iterator[tuple[Keys, str, Table]]:
         raise file.error(("objects",), f"write {_WAYS_TO_NAME}.")
 
 
-def _for_list(path: Path, listed: dict[str, list[str]], settings: Config) -> Config:
+def _for_list(path: Path, listed: ObjectList, settings: Config) -> Config:
     if settings.is_result:
         raise InputError(f"{settings.path} is the result of one object. For a list, give a TOML config.")
-    objects = {name: settings.objects.get(name, {}) for name in listed}
-    for name, others in listed.items():
+    objects = {name: settings.objects.get(name, {}) for name in listed.joined}
+    for name, h in listed.absolute_magnitudes.items():  # an H in the config comes first
+        if "absolute_magnitude" not in settings.defaults.get("body", {}):
+            objects[name] = merged({"body": {"absolute_magnitude": h}}, objects[name])
+    for name, others in listed.joined.items():
         if others:
             known = objects[name].get("designations", lookup(name).also_filed_as)
             joined = [designation for other in others for designation in lookup(other).designations]
             objects[name] = {**objects[name], "designations": list(dict.fromkeys([*known, *joined]))}
-    return replace(settings, objects=objects, path=path)
+    return replace(
+        settings, objects=objects, path=path, notes=tuple(listed.notes), rows_left_out=listed.rows_left_out
+    )

@@ -1,6 +1,7 @@
 """One spelling for each designation, whichever way it was written."""
 
 import re
+import string
 from functools import lru_cache
 
 from mpc_designation import MPCDesignationError, pack, unpack
@@ -37,6 +38,13 @@ _PACKED_PROVISIONAL = re.compile(
     r"(?:[I-K]|[PCDXAI][A-K]|S[I-K])\d\d[A-HJ-Y][0-9A-Za-z]\d[0A-HJ-Za-z]|(?:PL|T[123])S\d{4}", re.ASCII
 )
 _PACKED_EXTENDED = re.compile(r"([PCDXAI]?)(_[0-9A-Za-z][A-HJ-Y][0-9A-Za-z]{4})")
+# Unpacked; a packed number; a packed designation since 1925.
+_USUAL = re.compile(
+    r"(?:19[3-9]|20\d)\d [A-HJ-Y][A-HJ-Z](?:[1-9]\d{0,5})?|[1-9]\d{0,6}"
+    r"|(?!0{5})(?P<thousands>[0-9A-Za-z])\d{4}|(J[3-9]|K\d)\d[A-HJ-Y][0-9A-Za-z]\d[A-HJ-Z]",
+    re.ASCII,
+)
+_BASE_62 = string.digits + string.ascii_uppercase + string.ascii_lowercase
 _LIBRARY_ERRORS = (MPCDesignationError, ValueError, IndexError)
 
 
@@ -45,11 +53,21 @@ def normalise(text: str) -> str:
 
     Anything else, such as a name or an observer's temporary label, comes back with its spaces tidied.
     """
+    if usual := _in_usual_form(text):
+        return usual
     text = " ".join(text.split())
     if named := next(filter(None, (pattern.fullmatch(text) for pattern in _WITH_NAME)), None):
         return normalise("".join(named.groups(""))) if len(text) < 100 else text
     # Case matters in packed forms, so they are tried before the text is put in capitals.
     return _respelled((_unpacked(text) or text).upper()) or _unpacked(text) or text
+
+
+def official(text: str) -> str | None:
+    """The normalised form of a number or a provisional designation. None for a name or any other text."""
+    if usual := _in_usual_form(text):
+        return usual
+    name = normalise(text[:100].strip().removesuffix(".0"))
+    return name if _respelled(name) else None
 
 
 def checked(text: str) -> str:
@@ -128,6 +146,18 @@ def to_columns(designation: str) -> str:
     if normalise(packed) != designation:
         return f"{designation:7.12}".rjust(12)
     return packed.ljust(12) if _PACKED_NUMBER.fullmatch(packed) else packed.rjust(12)
+
+
+def _in_usual_form(text: str) -> str | None:
+    """A short way for the commonest spellings, which the MPC's files have by the million."""
+    if not (match := _USUAL.fullmatch(text)):
+        return None
+    if not match.lastindex:
+        return text
+    if match["thousands"]:
+        return str(10_000 * _BASE_62.index(text[0]) + int(text[1:]))
+    cycle = 10 * _BASE_62.index(text[4]) + int(text[5])
+    return f"{'19' if text[0] == 'J' else '20'}{text[1:3]} {text[3]}{text[6]}{cycle or ''}"
 
 
 def _unpacked(text: str) -> str | None:

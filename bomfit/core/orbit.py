@@ -9,6 +9,7 @@ import numpy as np
 from bomfit.core.arrays import Floats, unit
 from bomfit.core.constants import GM_SUN
 from bomfit.core.frames import ecliptic_from_icrf, icrf_from_ecliptic
+from bomfit.core.warnings import CodedWarning
 
 
 class Elements(NamedTuple):
@@ -60,6 +61,10 @@ class StartingOrbit:
     designations: tuple[str, ...] = ()
     """What the source calls the object, as `designations.normalise` spells it."""
     diameter_m: float | None = None
+    diameter_year: int | None = None
+    """When the diameter was published, if the source says."""
+    warnings: tuple[CodedWarning, ...] = ()
+    """For what the source gives and was not taken, such as an H of 99."""
 
 
 def perifocal_axes(elements: Elements) -> Floats:

@@ -8,6 +8,8 @@ from dataclasses import replace
 import msgspec
 from msgspec import structs
 
+from bomfit.astrometry.listing import SOURCE
+from bomfit.config.lists.listed import Listed
 from bomfit.core.designations import normalise
 from bomfit.core.errors import InputError, MissingDataError, NoRoomError
 from bomfit.pipeline.loading.dataset import table_hashes
@@ -17,7 +19,6 @@ from bomfit.runs.input_fetcher import InputFetcher
 from bomfit.runs.runner import Answer, Policy
 from bomfit.runs.software import software
 from bomfit.screen.funnel import Job
-from bomfit.screen.orbit_lists import Listed
 from bomfit.screen.population import Member
 from bomfit.screen.request import Request
 from bomfit.screen.sorting.store import Store
@@ -38,8 +39,7 @@ class PopulationPolicy(Policy[Member, Job, Answer]):
         request, listed, inputs = self.request, member.listed or Listed(()), _on_disk(member, self.store)
         entry = _entry(member, inputs)
         settings = request.config.settings_for(entry)
-        source = "the list of orbits"  # not its name, which may change from month to month
-        entry, orbit = _with_size(entry, listed, source), listed.starting_orbit(source)
+        entry, orbit = _with_size(entry, listed), listed.starting_orbit()
         if not inputs.astrometry:
             if request.files:
                 raise MissingDataError("The files have no observations of it.")
@@ -48,6 +48,7 @@ class PopulationPolicy(Policy[Member, Job, Answer]):
         # The population has already found that these other labels are the object's.
         others = {*member.labels} - {*entry.all_names, *map(normalise, settings.designations)}
         entry = structs.replace(entry, aliases=(*entry.aliases, *sorted(others)))
+        inputs = replace(inputs, listing=listed.listing)
         tables, versions = table_hashes(settings), software(settings.integration)
         return Job(entry, settings, inputs, orbit, tables, versions, request.plots, request.limit_s)
 
@@ -60,8 +61,7 @@ def fingerprint(job: Job, with_orbit: bool = False) -> str:
     """
     files = [[file.sha256 for file in files] for files in (job.inputs.astrometry, job.inputs.orbits[:1])]
     said = sorted({warning.code for warning in job.inputs.warnings})
-    start = job.listed_orbit
-    orbit = start and (start.absolute_magnitude, start.diameter_m, start.elements if with_orbit else None)
+    orbit = job.inputs.listing, job.listed_orbit.elements if job.listed_orbit and with_orbit else None
     parts = [job.entry, job.settings, files, said, [file.sha256 for file in job.tables], job.software, orbit]
     return hashlib.sha256(msgspec.json.encode(parts, order="deterministic")).hexdigest()
 
@@ -92,9 +92,9 @@ def _on_disk(member: Member, store: Store) -> Inputs:
     )
 
 
-def _with_size(entry: Entry, listed: Listed, source: str) -> Entry:
+def _with_size(entry: Entry, listed: Listed) -> Entry:
     """For when the list has no orbit to bring the size with it."""
     if entry.absolute_magnitude is not None or entry.diameter_m:
         return entry
-    size = {"absolute_magnitude": listed.absolute_magnitude, "diameter_m": listed.diameter_m}
-    return structs.replace(entry, **size, size_source=source)
+    h, diameter_m, _ = listed.listing.size()
+    return structs.replace(entry, absolute_magnitude=h, diameter_m=diameter_m, size_source=SOURCE)

@@ -1,5 +1,6 @@
 """Which objects a screen is of, and where each one's observations are. All of it is kept on disk."""
 
+import hashlib
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,19 +11,21 @@ from typing import Any, NamedTuple
 import msgspec
 
 from bomfit.config import Config
-from bomfit.core.designations import normalise
+from bomfit.config.lists.listed import Listed
+from bomfit.core.designations import folder_name, is_number, normalise, official
 from bomfit.core.errors import InputError, ServiceError
 from bomfit.core.files import write_whole
 from bomfit.records.catalogue import entries, lookup
 from bomfit.report.terminal.progress import Progress
 from bomfit.screen.database import WORK_FOLDER
-from bomfit.screen.orbit_lists import Listed, read_orbit_list
+from bomfit.screen.identifications import WHERE_TO_GET, Identifications
+from bomfit.screen.orbit_lists import read_orbit_list
 from bomfit.screen.request import Request
 from bomfit.screen.sorting.store import Store
 from bomfit.screen.sorting.streams import Source
 
-# Worked out afresh in each run. `known` has the labels that the catalogue, the config or the list gives to
-# an object, and `named` those that the files use.
+# Worked out afresh in each run. The identifications give each label a principal one. `known` has those
+# that the catalogue, the config or the list gives to an object, and `named` has the labels in the files.
 _SCHEMA = """
 DROP TABLE IF EXISTS known; DROP TABLE IF EXISTS listed;
 DROP TABLE IF EXISTS folders; DROP TABLE IF EXISTS named;
@@ -32,32 +35,49 @@ CREATE TABLE folders (label, path, PRIMARY KEY (label, path)) WITHOUT ROWID;
 CREATE TABLE named (label PRIMARY KEY, name) WITHOUT ROWID;
 CREATE INDEX named_by_name ON named (name);
 """
-# A designation stands for a number if records give the two together, and give it with no other number: two
-# fragments may share their parent's. The pair takes any name that is known for either.
+# A designation stands for a number, or a primary designation, if records give the two together and give it
+# with no other: two fragments may share their parent's. The pair takes any name that is known for either.
+# Otherwise a comet that was found as a minor planet goes by its name as a comet.
 _NAME_THE_LABELS = """
 DELETE FROM named;
 DROP TABLE IF EXISTS pairs;
 CREATE TABLE pairs (provisional PRIMARY KEY, number) WITHOUT ROWID;
 CREATE INDEX pairs_by_number ON pairs (number);
-INSERT INTO pairs SELECT provisional, MIN(label) FROM labels WHERE provisional != ''
-    GROUP BY provisional HAVING COUNT(DISTINCT label) = 1;
+INSERT INTO pairs SELECT other, MIN(own)
+    FROM (SELECT principal(provisional) AS other, principal(label) AS own FROM labels WHERE provisional != '')
+    WHERE other != own GROUP BY other HAVING COUNT(DISTINCT own) = 1;
+UPDATE pairs SET number = (SELECT number FROM pairs AS onward WHERE onward.provisional = pairs.number)
+    WHERE number IN (SELECT provisional FROM pairs);
+DROP TABLE IF EXISTS comets;
+CREATE TABLE comets (bare PRIMARY KEY, label) WITHOUT ROWID;
+INSERT OR IGNORE INTO comets SELECT SUBSTR(label, 3), label
+    FROM (SELECT label FROM labels UNION SELECT label FROM folders)
+    WHERE label LIKE '_/%' ORDER BY label DESC;
 INSERT INTO named SELECT label, COALESCE(
-    (SELECT name FROM known WHERE known.label = seen.label),
+    (SELECT name FROM known WHERE known.label = own),
     (SELECT name FROM known WHERE known.label = main),
     (SELECT MIN(name) FROM pairs JOIN known ON known.label = provisional WHERE number = main),
+    (SELECT comets.label FROM comets WHERE bare = main AND principal(comets.label) = main),
     main
 ) FROM (
-    SELECT label, COALESCE((SELECT number FROM pairs WHERE provisional = label), label) AS main
-    FROM (SELECT label FROM labels UNION SELECT label FROM folders)
-) AS seen;
+    SELECT label, own, COALESCE((SELECT number FROM pairs WHERE provisional = own), own) AS main
+    FROM (SELECT label, principal(label) AS own
+        FROM (SELECT label FROM labels UNION SELECT label FROM folders))
+);
 """
 _IS_LISTED = """
 SELECT 1 FROM listed WHERE name IN
-    (SELECT name FROM known WHERE label = ?1 UNION SELECT name FROM named WHERE label = ?1)
+    (SELECT name FROM known WHERE label = principal(?1) UNION SELECT name FROM named WHERE label = ?1)
 """
 _DROPPED_WRONGLY = (
     "SELECT DISTINCT source FROM labels JOIN named USING (label) JOIN listed USING (name) WHERE NOT kept"
 )
+# The objects whose real records, in files of many, are all under one label.
+_UNDER_ONE_LABEL = """
+SELECT MIN(label) FROM named JOIN labels USING (label) JOIN sources ON sources.id = source
+    WHERE kept AND NOT simulated GROUP BY named.name HAVING COUNT(DISTINCT label) = 1
+"""
+_LONGEST_FOLDER_STEM = 30
 
 
 class Member(NamedTuple):
@@ -68,13 +88,24 @@ class Member(NamedTuple):
     """Those that its records and folders have."""
     folders: list[Path]
     listed: Listed | None
+    result_folder: str = ""
+    """The name of its folder among the results, if the usual one would be another object's too."""
 
 
 class Population:
     """The objects of a list if there is one, and otherwise all that the files and folders hold."""
 
-    def __init__(self, database: sqlite3.Connection, config: Config) -> None:
+    def __init__(
+        self, database: sqlite3.Connection, config: Config, identifications: Sequence[Path] = ()
+    ) -> None:
+        """Raises InputError if a file of `identifications` cannot be read."""
         self.store, self._database, self._has_list = Store(database), database, False
+        self._links, self._has_links = Identifications(), bool(identifications)
+        self.notes = [note for path in identifications for note in self._links.read(path)]
+        """What the user should know of the list and of the identifications."""
+        database.create_function(
+            "principal", 1, lambda label: self._links.principal(label), deterministic=True
+        )
         database.executescript(_SCHEMA)
         for name in config.objects:
             self._know(name, map(normalise, config.settings_for(lookup(name)).designations))
@@ -103,21 +134,51 @@ class Population:
         query = _DROPPED_WRONGLY if self._has_list else "SELECT DISTINCT source FROM labels WHERE NOT kept"
         if again := {source_id for (source_id,) in self._database.execute(query)}:
             self._sort([source for source in sources if self.store.id_of(source) in again], progress)
+        self._links = Identifications()  # every label has its name now, and the fits can use the memory
+        self.notes += [] if self._has_links else self._want_of_identifications()
 
     def __len__(self) -> int:
         return int(self._database.execute(f"SELECT COUNT(*) FROM ({self._names})").fetchone()[0])
 
     def __iter__(self) -> Iterator[Member]:
+        own_folders = self._folders_set_apart()
         for (name,) in self._database.execute(f"{self._names} ORDER BY name"):
             labels = self._column("SELECT label FROM named WHERE name = ? ORDER BY label", name)
             paths = self._column("SELECT path FROM named JOIN folders USING (label) WHERE name = ?", name)
             facts = self._column("SELECT facts FROM listed WHERE name = ?", name)
             listed = msgspec.msgpack.decode(facts[0], type=Listed) if facts else None
-            yield Member(name, labels, [Path(os.fsdecode(path)) for path in sorted(paths)], listed)
+            folders = [Path(os.fsdecode(path)) for path in sorted(paths)]
+            yield Member(name, labels, folders, listed, own_folders.get(name, ""))
 
     @property
     def _names(self) -> str:
         return "SELECT name FROM listed" if self._has_list else "SELECT DISTINCT name FROM named"
+
+    def _folders_set_apart(self) -> dict[str, str]:
+        """For `my obj` beside `myobj`, or `MyObj` beside it where case is ignored: a folder of its own."""
+        self._database.create_function("folder", 1, _folder_key, deterministic=True)
+        query = f"""SELECT GROUP_CONCAT(name, char(10)) FROM ({self._names}) WHERE folder(name) != ''
+            GROUP BY folder(name) HAVING COUNT(*) > 1"""
+        apart = {}
+        for (names,) in self._database.execute(query):
+            _, *others = sorted(
+                names.split("\n"), key=lambda name: (normalise(folder_name(name)) != name, name)
+            )
+            for name in others:
+                mark = hashlib.sha256(name.encode()).hexdigest()[:6]
+                apart[name] = f"{folder_name(name)[:_LONGEST_FOLDER_STEM]}-{mark}"
+        return apart
+
+    def _want_of_identifications(self) -> list[str]:
+        labels = (label for (label,) in self._database.execute(_UNDER_ONE_LABEL))
+        if not (count := sum(bool(official(label)) and not is_number(label) for label in labels)):
+            return []
+        return [
+            f"No --identifications were given, and {count:,} unnumbered object{'s' * (count != 1)} "
+            f"{'has' if count == 1 else 'have'} observations under only one designation. The MPC leaves "
+            "linked arcs under their old designations, so arcs may be missing, and with them an "
+            f"acceleration. Its identifications are {WHERE_TO_GET}, or its table current_identifications."
+        ]
 
     def _sort(self, sources: list[Source], progress: Progress) -> None:
         distinct = list({source.sha256: source for source in sources}.values())
@@ -129,14 +190,21 @@ class Population:
         return not self._has_list or bool(self._column(_IS_LISTED, label))
 
     def _know(self, name: str, labels: Iterable[str]) -> None:
-        rows = ((label, name) for label in (name, *labels))
+        rows = ((self._links.principal(label), name) for label in (name, *labels))
         self._database.executemany("INSERT OR IGNORE INTO known VALUES (?, ?)", rows)
 
     def _known_name(self, label: str) -> str | None:
-        return next(iter(self._column("SELECT name FROM known WHERE label = ?", label)), None)
+        return next(iter(self._column("SELECT name FROM known WHERE label = principal(?)", label)), None)
 
     def _column(self, query: str, value: str) -> list[Any]:
         return [cell for (cell,) in self._database.execute(query, (value,))]
+
+
+def _folder_key(name: str) -> str:
+    try:
+        return folder_name(name).casefold()
+    except InputError:  # such an object fails before it needs a folder
+        return ""
 
 
 def gather_population(database: sqlite3.Connection, request: Request, progress: Progress) -> Population:
@@ -146,13 +214,13 @@ def gather_population(database: sqlite3.Connection, request: Request, progress: 
         raise InputError(
             f"{config.path} is for one object. A screen needs a TOML config that suits them all."
         )
-    population = Population(database, config)
+    population = Population(database, config, request.identifications)
     if request.orbits:
-        population.choose(read_orbit_list(request.orbits))
+        population.choose(read_orbit_list(request.orbits, population.notes))
     elif config.objects and not request.files:
         population.choose(Listed((name,)) for name in config.objects)
     elif not request.files and (query := _near_earth_objects(request, progress)):
-        population.choose(read_orbit_list(query))
+        population.choose(read_orbit_list(query, population.notes))
     if request.files:
         files, folders = _files_and_folders(request.files)
     else:

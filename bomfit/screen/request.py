@@ -13,5 +13,6 @@ class Request(RunRequest):
 
     files: Sequence[Path]
     orbits: Path | None
+    identifications: Sequence[Path] = ()
     limit_s: float
     """Of processor time, for each object."""

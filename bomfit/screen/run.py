@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from msgspec import structs
 
+from bomfit.astrometry.listing import SHORTFALL
 from bomfit.core.designations import folder_name
 from bomfit.core.errors import FitError, InputError, NoRoomError
 from bomfit.core.files import explaining_failure
@@ -33,6 +34,7 @@ from bomfit.store.writing import result_folder, write_folder
 
 OUTPUT_FILES = (CSV_FILE, PARQUET_FILE, PAGE_FILE)
 _UNNAMED = "(no designation)"
+_MOST_NAMED = 5
 
 
 class Finished(NamedTuple):
@@ -64,7 +66,8 @@ def run_screen(request: Request, say: Callable[[str], None]) -> Finished:
             screen = _Screen(request, population.store, progress.say, journal, stage)
             Runner(screen, workers, stage).run(population, request.force)
         notes = list(population.store.notes())
-        overview = Overview.of(journal.ranked(), [note.fault or note.note for note in notes])
+        said = [note.fault or note.note for note in notes]
+        overview = Overview.of(journal.ranked(), [*said, *population.notes, *screen.shortfall_notes()])
         write_tables(request.out, journal.ranked)
         write_page(request.out, overview, request.plots)
     statuses = screen.exit_statuses | {InputError.exit_status for note in notes if note.fault}
@@ -85,12 +88,16 @@ class _Screen(PopulationPolicy[Screened | LacksTables]):
         self.has_weighed_here = False
         self.counts: Counter[str] = Counter()
         self.exit_statuses: set[int] = set()
+        self.short = 0
+        self.first_short: list[str] = []
 
     def reuse(self, member: Member, job: Job) -> bool:
         earlier = self.journal.earlier(member.name)
         if not earlier or earlier.fingerprint != fingerprint(job, with_orbit=earlier.row.status == "failed"):
             return False
         if earlier.row.folder:
+            if earlier.row.folder != _folder_of(member):
+                return False
             stored = complete_result(self.request.out / earlier.row.folder, job.plots)
             if not stored or stored.finding != earlier.row.finding:
                 return False
@@ -100,7 +107,7 @@ class _Screen(PopulationPolicy[Screened | LacksTables]):
 
     def keep(self, member: Member, job: Job, answer: Screened | LacksTables) -> Job | None:
         if isinstance(answer, Screened):
-            self._enter(self._with_folder(answer, fingerprint(job)))
+            self._enter(member, self._with_folder(member, answer, fingerprint(job)))
             return None
         if not self.has_weighed_here:
             self.say("A worker lacks this machine's table of weights or biases, so objects are weighed here.")
@@ -117,15 +124,26 @@ class _Screen(PopulationPolicy[Screened | LacksTables]):
         name = job.entry.name if job else member.name or _UNNAMED
         key = fingerprint(job, with_orbit=True) if job and _will_recur(failure) else ""
         row = ScreenRow(object=name, status=failure.status, message=failure.message)
-        self._enter(Entered(row, key, failure.exit_status))
+        self._enter(member, Entered(row, key, failure.exit_status))
 
-    def _with_folder(self, answer: Screened, key: str) -> Entered:
+    def shortfall_notes(self) -> list[str]:
+        """A sentence for the summary, if any object has far fewer observations than the list says."""
+        if not self.short:
+            return []
+        names = ", ".join(self.first_short) + ", ..." * (self.short > len(self.first_short))
+        return [
+            f"For {self.short:,} of the objects ({names}) the files hold far fewer observations than the "
+            f"list of orbits says, or a far shorter arc. Their rows have the warning {SHORTFALL}, and their "
+            "verdicts may be too weak. Give newer files, or the MPC's identifications with --identifications."
+        ]
+
+    def _with_folder(self, member: Member, answer: Screened, key: str) -> Entered:
         """Write a candidate's folder. Its row says so if that, or its full fit, has failed."""
         row, failure = answer.row, answer.failure
         if answer.files:
             try:
-                write_folder(result_folder(self.request.out, row.object), answer.files, OUR_FILES)
-                row = structs.replace(row, folder=folder_name(row.object))
+                write_folder(result_folder(self.request.out, _folder_of(member)), answer.files, OUR_FILES)
+                row = structs.replace(row, folder=_folder_of(member))
             except NoRoomError:
                 raise
             except InputError as error:
@@ -135,10 +153,13 @@ class _Screen(PopulationPolicy[Screened | LacksTables]):
         row = structs.replace(row, message=f"{row.message} It has no folder: {failure.message}")
         return Entered(row, key * _will_recur(failure), failure.exit_status)
 
-    def _enter(self, entered: Entered) -> None:
+    def _enter(self, member: Member, entered: Entered) -> None:
         row, earlier = entered.row, self.journal.earlier(entered.row.object)
-        if earlier and earlier.row.folder and not row.folder and earlier.row.simulated >= row.simulated:
-            retire_result(self.request.out / earlier.row.folder)
+        has_lost_it = (
+            earlier and earlier.row.folder and not row.folder and earlier.row.simulated >= row.simulated
+        )
+        if earlier and has_lost_it and earlier.row.folder == _folder_of(member):  # or it is another's by now
+            retire_result(self.request.out / _folder_of(member))
         self.journal.enter(entered)
         if row.status == "candidate":
             self.say(f"{row.object}: {str(row.finding).replace('_', ' ')}{' (SIMULATED)' * row.simulated}")
@@ -148,8 +169,15 @@ class _Screen(PopulationPolicy[Screened | LacksTables]):
         counts, stage = self.counts, self.stage
         counts[entered.row.status] += 1
         self.exit_statuses.add(entered.exit_status)
+        if SHORTFALL in (entered.row.warnings or ""):
+            self.short += 1
+            self.first_short = sorted([*self.first_short, entered.row.object])[:_MOST_NAMED]
         found = f"{counts['candidate']} candidates, {counts['failed']} failed"
         stage.detail = f"{counts.total()} of {stage.total}: {found}"
+
+
+def _folder_of(member: Member) -> str:
+    return member.result_folder or folder_name(member.name)
 
 
 def _will_recur(failure: Failure) -> bool:

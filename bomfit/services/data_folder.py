@@ -3,11 +3,12 @@
 import hashlib
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
 from bomfit.astrometry.decoding import decode
+from bomfit.astrometry.listing import Listing
 from bomfit.astrometry.reading import read_astrometry, read_bytes
 from bomfit.astrometry.table import ObservationTable
 from bomfit.astrometry.typed_tables.files import PARQUET_MARK
@@ -48,6 +49,8 @@ class Inputs:
     """Best first."""
     warnings: tuple[CodedWarning, ...] = ()
     from_folder: bool = False
+    listing: Listing = field(default_factory=Listing)
+    """What a screen's list of orbits says of the object."""
 
 
 def default_data_folder() -> Path:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from bomfit.astrometry.placeholders import measured_size
 from bomfit.core.designations import normalise
 from bomfit.core.errors import InputError
 from bomfit.core.orbit import WATER_ICE, Elements, ForceLaw, StartingOrbit
@@ -56,6 +57,9 @@ def build_orbit(
     if fault := _impossibility(epoch_jd_tdb, elements, law):
         raise BrokenOrbitError(source, fault)
     left_out = [name for name in UNSUPPORTED_FORCES if number(name, 0.0)]
+    h = None if values.get("H", "n.a.") == "n.a." else number("H")
+    absolute_magnitude, diameter_m, warnings = measured_size(h, _diameter_km(values), source)
+    years = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", values.get("diameter_ref", ""))
     return StartingOrbit(
         epoch_jd_tdb=epoch_jd_tdb,
         elements=elements,
@@ -63,18 +67,20 @@ def build_orbit(
         law=law
         if law.k
         else law._replace(n=0.0),  # n means nothing then, and equal laws should compare equal
-        absolute_magnitude=None if values.get("H", "n.a.") == "n.a." else number("H"),
+        absolute_magnitude=absolute_magnitude,
         label=f"{label} without its {' and '.join(left_out)}" if left_out else label,
         designations=tuple(dict.fromkeys(map(normalise, designations_in(full_name)))),
-        diameter_m=_diameter_m(values),
+        diameter_m=diameter_m,
+        diameter_year=int(years[-1]) if years else None,
+        warnings=warnings,
     )
 
 
-def _diameter_m(values: Mapping[str, str]) -> float | None:
+def _diameter_km(values: Mapping[str, str]) -> float | None:
     """SBDB gives the diameter and Horizons the radius, both in km. An orbit is no worse without it."""
-    for name, metres in (("diameter", 1000), ("RAD", 2000)):
-        if _NUMBER.fullmatch(text := values.get(name, "")) and 0 < float(text) < 1e4:
-            return metres * float(text)
+    for name, factor in (("diameter", 1), ("RAD", 2)):
+        if _NUMBER.fullmatch(text := values.get(name, "")):
+            return factor * float(text)
     return None
 
 

@@ -14,6 +14,7 @@ _MARK = re.compile(r'Small-Body Database|doc\\?/sbdb\.html|"(?:orbit|object)"\s*
 class _Named(msgspec.Struct):
     name: str
     value: str | float | None = None
+    ref: str | None = None
 
 
 class _Covariance(msgspec.Struct):
@@ -72,6 +73,7 @@ def sbdb_orbit(reply: SbdbReply, source: str) -> StartingOrbit:
     values = {
         entry.name: str(entry.value).strip() for entry in elements + (orbit.model_pars or []) + physical
     }
+    values |= {f"{entry.name}_ref": entry.ref or "" for entry in physical}
     label = f"{orbit.source or 'JPL'} {str(orbit.orbit_id or '').removeprefix('JPL ')}".strip()
     full_name = reply.object.fullname.strip() or reply.object.des
     return build_orbit({**values, "epoch": str(epoch).strip()}, _NAMES, label, full_name, source)

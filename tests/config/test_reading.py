@@ -1,4 +1,5 @@
 import datetime
+import re
 from pathlib import Path
 
 import pytest
@@ -119,16 +120,7 @@ def test_a_plain_list_takes_its_settings_from_a_config(write):
 @pytest.mark.parametrize(
     ("listed", "settings", "words"),
     [
-        ("2010 RF12\n\nK10R12F", None, "line 3: 'K10R12F' is the same object as '2010 RF12'"),
-        ("433\n2010 RF12, 2003 RM", None, "line 2: .* several columns"),
-        ("2020 AB1 = 2021 CD2\n2021 CD2", None, "line 2: .* is the same object"),
-        ("sep=,\npdes,H\n433,10\nTotal,10", None, "line 4: 'Total' is not a designation"),
-        ("433\n10.4", None, "line 2: '10.4' is not a designation"),
-        ('433\n"2010 RF12\nfaint"', None, "line 2: a quotation mark"),
         ("2020 AB1 =", None, "line 1: '' is not a designation"),
-        ("433\n../up", None, "line 2: .* not a designation"),
-        ("My targets\npdes\n433", None, "line 2: a heading must come first"),
-        ("pdes,H\n433,10\n,22", None, "line 3: '' is not a designation"),
         ("PK\x03\x04\0\0", None, "line 1: .* plain text"),
         ("# nothing yet", None, "names no objects"),
         ("step_deg = 2", None, "names no objects"),
@@ -140,6 +132,39 @@ def test_a_plain_list_takes_its_settings_from_a_config(write):
 def test_a_bad_batch_is_refused(write, listed, settings, words):
     with pytest.raises(InputError, match=words):
         load_objects(write(listed, "list.txt"), None if settings is None else write(settings))
+
+
+@pytest.mark.parametrize(
+    ("listed", "words"),
+    [
+        ("433\n\n00433", "line 3: '433' is the same object as '433'"),
+        ("433\n2010 RF12, 2003 RM", "line 2: .* several columns"),
+        ("433 = 2021 CD2\n2021 CD2", "line 2: .* is the same object"),
+        ("sep=,\npdes,H\n433,10\nTotal,10", "line 4: 'Total' is not a designation"),
+        ("433\n10.4", "line 2: '10.4' is not a designation"),
+        ('"2010 RF12\n433', "line 1: a quotation mark"),
+        ("433\n../up", "line 2: .* not a designation"),
+        ("2003 RM\npdes\n433", "line 1: .* above the heading"),
+        ("pdes,H\n433,10\n,22", "line 3: '' is not a designation"),
+    ],
+)
+def test_a_bad_row_of_a_list_is_named_and_left_out(write, listed, words):
+    config = load_objects(write(listed, "list.txt"))
+    assert (list(config.objects), config.rows_left_out) == (["433"], 1) and re.search(words, config.notes[0])
+
+
+def test_a_table_keeps_its_h_unless_the_config_has_one(write):
+    table = write(
+        "My list\ndesignation;H\n433;10,4\n2003 RM;19,7\n1I;0\n2010 RF12;faint\n2010 VL65\n", "list.csv"
+    )
+    config = load_objects(table, write('[objects."2003 RM".body]\nabsolute_magnitude = 20'))
+    found = [config.settings_for(lookup(name)).body.absolute_magnitude for name in config.objects]
+    assert (found, config.rows_left_out, len(config.notes)) == ([10.4, 20, None, None, None], 0, 2)
+
+
+def test_mpcorb_lines_are_a_list(shared):
+    config = load_objects(shared / "cases/bulk/h-unknown.orb")
+    assert config.objects == {"2010 RZ99": {"body": {"absolute_magnitude": 28.42}}, "1991 TZ99": {}}
 
 
 def test_a_list_can_join_designations(write):

@@ -1,7 +1,9 @@
 import random
 import re
+import string
 
 import pytest
+from mpc_designation import unpack
 
 from bomfit.core.designations import (
     are_sibling_fragments,
@@ -121,3 +123,15 @@ def test_published_pairs(shared):
         assert from_columns(columns) == normalise(unpacked)
         if not re.match(r"\(|18", unpacked):
             assert normalise(unpacked) == unpacked
+
+
+def test_the_short_way_agrees_with_the_library():
+    draw, digits = random.Random(0), string.digits + string.ascii_letters
+    for _ in range(2000):
+        year = draw.choice([f"J{draw.randrange(25, 100)}", f"K{draw.randrange(100):02}"])
+        cycle = draw.choice(digits) + draw.choice(string.digits)
+        for packed in (
+            f"{year}{draw.choice('AHJY')}{cycle}{draw.choice('AHJZ')}",
+            f"{cycle}{draw.randrange(1, 1000):03}",
+        ):
+            assert normalise(packed) == normalise(unpack(packed)) == unpack(packed)

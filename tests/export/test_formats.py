@@ -182,8 +182,9 @@ def test_simulated_is_said_if_and_only_if_it_is_so(result, stored, run, tmp_path
 def test_a_delay_goes_to_horizons_as_a_comets(result):
     fit = result.models[MARSDEN]
     fit = replace(fit, parameters=fit.parameters | {"DT": replace(fit.parameters["A1"], value=20.0)})
-    delayed = replace(result, models={MARSDEN: fit}, absolute_magnitude=28.4)
-    _, text, warnings = exported(delayed, "horizons", MARSDEN)
+    fit = replace(fit, state=replace(fit.state, names=[*fit.state.names, "DT"]))
+    delayed = replace(result, models={(name := f"{MARSDEN}+DT"): fit}, absolute_magnitude=28.4)
+    _, text, warnings = exported(delayed, "horizons", name)
     assert {"DT", "M2", "K2"} <= set(keys := re.findall(r"^(\w+)=", text, re.M)) and not {"H", "G"} & set(
         keys
     )

@@ -34,10 +34,10 @@ def rows(out):
         return {row["object"]: row for row in csv.DictReader(file)}
 
 
-def sorted_out(folder, *files, listed=None):
+def sorted_out(folder, *files, listed=None, identifications=()):
     """What a screen would send to its workers, by object, and its notes on the files."""
     with open_database(folder / "observations.sqlite", store.SCHEMA) as database:
-        population = Population(database, Config())
+        population = Population(database, Config(), identifications)
         if listed:
             population.choose(listed)
         population.gather(files, [], Progress(print))

@@ -15,8 +15,8 @@ import pytest
 from astropy.table import Table
 
 from bomfit.astrometry.reading import read_astrometry
+from bomfit.config.lists.listed import Listed
 from bomfit.core.errors import InputError
-from bomfit.screen.orbit_lists import Listed
 from bomfit.screen.sorting import bins, streams
 from tests.screen.screens import sorted_out
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from bomfit.astrometry.formats import fields, lookalikes
+from bomfit.astrometry.placeholders import FAINTEST_MAGNITUDE, is_placeholder_magnitude
 from bomfit.astrometry.table import Observation, ObservationTable
 from bomfit.core.errors import InputError
 from bomfit.core.warnings import CodedWarning
@@ -21,7 +22,6 @@ _SIMULATED = re.compile(r"[\W_]*(?:(?:COM|ACK|comments?|line|remarks)[\W_]+){0,3
 # Observers also use the word for how they took or stacked real images.
 _TECHNIQUE = re.compile(r"[\W_]+(?:[a-z]+[ -]){0,2}(?:track|stack|guid)", re.I)
 _OF_THE_DATA = re.compile(r"\s*(?:$|[.,:;!)\]]|- |(?:astrometry|data|observations?|positions?)\b)", re.I)
-_FAINTEST_MAGNITUDE = 35  # no telescope reaches it
 _RANGES_SHOWN = 12
 _WARNINGS_SHOWN = 50
 _LEFT_OUT = "record_left_out"
@@ -120,8 +120,8 @@ class Collector:
     def magnitude(self, line: int, text: str, name: str) -> float:
         """As `optional_number`. A placeholder for an unknown magnitude, such as 0 or 99.9, is NaN too."""
         value = self.optional_number(line, text, name)
-        if value <= 0 or value >= _FAINTEST_MAGNITUDE:
-            text = f"a magnitude of 0 or less, or of {_FAINTEST_MAGNITUDE} or more, is taken as not measured"
+        if is_placeholder_magnitude(value):
+            text = f"a magnitude of 0 or less, or of {FAINTEST_MAGNITUDE} or more, is taken as not measured"
             self.warn(line, text, "field_ignored")
             return math.nan
         return value

@@ -95,10 +95,13 @@ def prepare(
     identity = Identity.of(entry, settings, table, orbits)
     table = without_other_objects(table, identity, on_the_orbit)
     weights = weights_of(table)
-    _require_enough(table, weights)
+    _require_enough(table, weights, shortfall := inputs.listing.shortfall(table))
     warnings = [
         *earlier_warnings,
         *inputs.warnings,
+        *shortfall,
+        *inputs.listing.size()[2],
+        *(start.warnings if start else ()),
         *table.warnings,
         *identity.warnings(table, start),
         *_simulation_warnings(table),
@@ -172,7 +175,7 @@ def _outside_dates(table: ObservationTable, settings: Settings, reasons: list[st
     return list(marked)
 
 
-def _require_enough(table: ObservationTable, weights: Weights) -> None:
+def _require_enough(table: ObservationTable, weights: Weights, shortfall: Sequence[CodedWarning]) -> None:
     if len(np.unique(table.mjd_utc[(weights.left_out == "") & table.is_optical])) >= 3:
         return
     reasons = [reason.split(" of ")[0] for reason in weights.left_out.tolist() if reason]
@@ -185,7 +188,7 @@ def _require_enough(table: ObservationTable, weights: Weights) -> None:
         raise InputError(
             f"{need} {f'too many were left out ({counts}).' if reasons else 'too few are.'}{losses}"
         )
-    raise TooFewObservationsError(f"{need} too few are.", bool(table.simulated.any()))
+    raise TooFewObservationsError(" ".join([f"{need} too few are.", *shortfall]), bool(table.simulated.any()))
 
 
 def _simulation_warnings(table: ObservationTable) -> Iterator[CodedWarning]:

@@ -10,7 +10,7 @@ import numpy as np
 from bomfit.astrometry.error_model.duplicates import find_exposures
 from bomfit.astrometry.table import ObservationTable
 from bomfit.core.arrays import Floats, Ints, Mask, length
-from bomfit.core.designations import are_sibling_fragments, normalise
+from bomfit.core.designations import are_sibling_fragments, as_minor_planet, normalise
 from bomfit.core.errors import InputError
 from bomfit.core.frames import direction
 from bomfit.core.orbit import StartingOrbit
@@ -47,6 +47,8 @@ class Identity:
         claims = Counter(provisional for _, provisional in pairs)
         pairs = {pair for pair in pairs if claims[pair[1]] == 1}
         equals = [entry.record_names, *(orbit.designations for orbit in orbits), *pairs]
+        named = {*table.designation.tolist(), *entry.all_names, *(name for group in equals for name in group)}
+        equals += [(name, as_minor_planet(name)) for name in named if "/" in name]
         declared = (entry.name, *map(normalise, settings.designations))
         labels = frozenset().union(*(_with_equals(name, equals) for name in (*declared, *entry.all_names)))
         expected = {name: _with_equals(name, equals) for name in declared if settings.designations}

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from bomfit.astrometry.decoding import decode
+from bomfit.astrometry.placeholders import measured_size
 from bomfit.astrometry.reading import read_bytes
 from bomfit.core.orbit import StartingOrbit
 from bomfit.forces.models import STANDARD_COLUMNS
@@ -51,12 +52,14 @@ def _from_fit(chosen: ChosenFit) -> StartingOrbit:
     force = fitted_orbit(chosen.fit).force
     # A fit begins with only these parameters free, and could not correct any other.
     kept = {name: value for name, value in force.items() if name in STANDARD_COLUMNS}
+    h, _, warnings = measured_size(chosen.result.absolute_magnitude, None, f"bomfit {chosen.label}")
     return StartingOrbit(
         epoch_jd_tdb=chosen.fitted_elements.epoch_jd_tdb,
         elements=chosen.elements,
         accelerations=kept,
         law=chosen.result.settings.law,
-        absolute_magnitude=chosen.result.absolute_magnitude,
+        absolute_magnitude=h,
+        warnings=warnings,
         label=f"bomfit {chosen.label}" + ("" if len(kept) == len(force) else ", without all of its force"),
         designations=(chosen.result.object,),
     )
@@ -68,6 +71,8 @@ def _from_horizons_input(text: str, path: str) -> StartingOrbit:
         raise BrokenOrbitError(path, "it is cut short")
     if values.get("ECLIP") != "J2000":
         raise BrokenOrbitError(path, "it has no elements on the J2000 ecliptic")
+    if "M2" in values and values.get("K2") == "5.0":  # how bomfit writes H beside a delay
+        values.setdefault("H", values["M2"])
     name = values.get("OBJECT", "")
     label = f"Horizons input for {name}" if name else "Horizons input"
     return build_orbit(values, ("EPOCH", *HORIZONS_ELEMENTS), label, name.removeprefix("SIMULATED "), path)
