@@ -182,7 +182,8 @@ def test_simulated_is_said_if_and_only_if_it_is_so(result, stored, run, tmp_path
 def test_a_delay_goes_to_horizons_as_a_comets(result):
     fit = result.models[MARSDEN]
     fit = replace(fit, parameters=fit.parameters | {"DT": replace(fit.parameters["A1"], value=20.0)})
-    fit = replace(fit, state=replace(fit.state, names=[*fit.state.names, "DT"]))
+    root = np.pad(fit.state.covariance_root, (0, 1)).tolist()
+    fit = replace(fit, state=replace(fit.state, names=[*fit.state.names, "DT"], covariance_root=root))
     delayed = replace(result, models={(name := f"{MARSDEN}+DT"): fit}, absolute_magnitude=28.4)
     _, text, warnings = exported(delayed, "horizons", name)
     assert {"DT", "M2", "K2"} <= set(keys := re.findall(r"^(\w+)=", text, re.M)) and not {"H", "G"} & set(
