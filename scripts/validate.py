@@ -10,7 +10,7 @@ import click
 
 from bomfit.core.files import write_whole
 from bomfit.pipeline.analysis import analyse
-from bomfit.report.plots.images import plot_files
+from bomfit.store.writing import plot_files
 from scripts.pages import DOCS, rewrite_section
 from scripts.validation.common import real, require_reference_data
 

@@ -47,7 +47,8 @@ def imports():
 
 def test_a_layer_imports_only_from_those_before_it():
     ours = {(part, module[1]) for part, module in imports() if module[0] == "bomfit" and module[1:]}
-    assert {(part, used) for part, used in ours if RANK[used] > RANK[part]} == {("report", "store")}
+    assert {(part, used) for part, used in ours if RANK[used] > RANK[part]} == set()
+    assert ("records", "estimation") not in ours  # a stored format must not change with a method
 
 
 def test_no_files_import_each_other_in_a_circle():

@@ -17,10 +17,10 @@ from bomfit.core.designations import folder_name
 from bomfit.core.errors import InputError
 from bomfit.core.warnings import issue
 from bomfit.records.catalogue import lookup
-from bomfit.report.html.page import write_report
 from bomfit.runs.batch import finished_batch
 from bomfit.runs.request import RunRequest
-from bomfit.store.results_folder import StoredResults
+from bomfit.store.report_file import write_report
+from bomfit.store.results_folder import ResultsFolder
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,7 +65,7 @@ def fit_batch(
     )
     with finished_batch(request, say) as progress:
         write_report(folder)
-        stored = StoredResults(folder)
+        stored = ResultsFolder(folder)
         rows = [
             row_of(stored.find(folder_name(name))) | {"status": state.status, "message": state.message}
             for name, state in progress.states.items()

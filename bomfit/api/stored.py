@@ -3,11 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from bomfit.api.arguments import Place, path_of
+from bomfit.records.batches import StoredObject
 from bomfit.records.outcome import Outcome
 from bomfit.records.tabular.columns import to_frame
 from bomfit.records.tabular.of_result import batch_columns, summary_of
 from bomfit.store.reading import load_outcome
-from bomfit.store.results_folder import StoredObject, StoredResults
+from bomfit.store.results_folder import ResultsFolder
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +29,7 @@ def load_batch(folder: Place) -> "pd.DataFrame":
     Objects that the last batch could not fit have a `status`, a `message` and no numbers. Raises InputError.
     """
     path = path_of("folder", folder)
-    return batch_frame([row_of(stored) for _, stored in StoredResults(path)])
+    return batch_frame([row_of(stored) for _, stored in ResultsFolder(path)])
 
 
 def row_of(stored: StoredObject) -> dict[str, Any]:

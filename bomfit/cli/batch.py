@@ -28,12 +28,12 @@ def batch(source: Path, config: Path | None, **shared: Any) -> None:
     """
     from bomfit.config import load_objects
     from bomfit.core.errors import InputError
-    from bomfit.report.html.page import write_report
     from bomfit.report.terminal.console import show
     from bomfit.report.text import filled, printable
     from bomfit.runs.batch import finished_batch
     from bomfit.runs.batch_summary import status_table
     from bomfit.runs.request import RunRequest
+    from bomfit.store.report_file import write_report
 
     request = RunRequest(config=load_objects(source, config), **options.run_fields(**shared))
     options.say(f"Running {request.config.path}")

@@ -26,15 +26,14 @@ def table(folder: Path, other: Path | None) -> None:
 
 def _show_changes(before: Path, after: Path) -> None:
     from bomfit.report.terminal.changes import describe_changes
-    from bomfit.store.results_folder import StoredResults
+    from bomfit.store.results_folder import ResultsFolder
 
-    for index, paragraph in enumerate(describe_changes(StoredResults(before), StoredResults(after))):
+    for index, paragraph in enumerate(describe_changes(ResultsFolder(before), ResultsFolder(after))):
         click.echo("\n" * (index > 0) + paragraph)
 
 
 def _tabulate(folder: Path) -> None:
     from bomfit.core.files import write_whole
-    from bomfit.report.html.page import write_report_of
     from bomfit.report.tables.latex import latex_tables
     from bomfit.report.tables.paper_csv import table_csv
     from bomfit.report.tables.paper_layout import paper_tables
@@ -42,9 +41,10 @@ def _tabulate(folder: Path) -> None:
     from bomfit.report.tables.text_table import terminal_blocks, wrapped
     from bomfit.report.terminal.console import show
     from bomfit.store.names import TABLE_CSV, TABLE_TEX
-    from bomfit.store.results_folder import StoredResults
+    from bomfit.store.report_file import write_report
+    from bomfit.store.results_folder import ResultsFolder
 
-    stored = StoredResults(folder)
+    stored = ResultsFolder(folder)
     rows = table_rows(stored)
     tables = paper_tables(rows)
     for table in tables:
@@ -58,4 +58,4 @@ def _tabulate(folder: Path) -> None:
             options.say(wrapped(f"Warning: {row.notes[0]}"))
     write_whole(folder / TABLE_CSV, table_csv(rows))
     write_whole(folder / TABLE_TEX, latex_tables(tables))
-    click.echo(f"Wrote {TABLE_CSV}, {TABLE_TEX} and {write_report_of(stored, rows).name} in {folder}")
+    click.echo(f"Wrote {TABLE_CSV}, {TABLE_TEX} and {write_report(folder, rows).name} in {folder}")

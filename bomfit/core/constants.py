@@ -18,3 +18,6 @@ MJD_J2000 = JD_J2000 - JD_MJD_ZERO
 GM_SUN = 2.959_122_082_841_195_6e-4  # au^3/d^2, DE440
 EARTH_RADIUS_KM = 6378.137  # equatorial, the unit of the MPC's parallax constants
 OBLIQUITY_J2000_RAD = 84_381.448 / ARCSEC_PER_RAD  # IAU 1976, which defines JPL's ecliptic
+
+APPARITION_GAP_DAYS = 60.0
+"""A longer gap between observations begins a new apparition."""

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bomfit.core.arrays import Floats, Ints, Mask
+from bomfit.core.constants import APPARITION_GAP_DAYS
 from bomfit.core.errors import FitError
 from bomfit.core.timescales import calendar_date
 from bomfit.core.warnings import CodedWarning
 from bomfit.estimation.problem import Problem
 
-APPARITION_GAP_DAYS = 60.0
 FEWEST_TO_LINK = 3
 """One or two stray positions may be rejected as outliers. More than that is a linkage."""
 

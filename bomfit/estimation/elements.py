@@ -5,7 +5,7 @@ import numpy as np
 from bomfit.core.arrays import Floats, length
 from bomfit.core.constants import GM_SUN, JD_J2000
 from bomfit.core.orbit import Elements, elements_from_state
-from bomfit.dynamics.ephemeris import MajorBody as Body
+from bomfit.dynamics.ephemeris import MajorBody
 from bomfit.dynamics.propagation import Propagator
 from bomfit.estimation.least_squares import Fit
 
@@ -21,7 +21,7 @@ def elements_at(fit: Fit, propagator: Propagator, epoch_jd_tdb: float) -> tuple[
         trajectory = propagator.propagate(fit.evaluation.orbit, days, days, partials=fit.system.columns)
     partials = trajectory.partials(days)[0]
     state = trajectory.states(days)[0] + partials @ fit.system.step_to(fit.solution.orbit)
-    heliocentric = state - propagator.ephemeris.states(Body.SUN, days)[0]
+    heliocentric = state - propagator.ephemeris.states(MajorBody.SUN, days)[0]
     root = fit.covariance_root
     root = np.vstack([_jacobian(heliocentric) @ partials @ fit.unknowns_root, root[6:]])
     return elements_from_state(heliocentric, epoch_jd_tdb), root @ root.T

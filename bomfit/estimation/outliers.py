@@ -1,28 +1,14 @@
 """Rejection and recovery of outliers, after Carpino, Milani and Chesley 2003."""
 
-from typing import Annotated
-
-import msgspec
 import numpy as np
 
 from bomfit.core.arrays import Floats, Mask
 from bomfit.estimation.linear import tangents
 from bomfit.estimation.problem import Evaluation, Problem
 from bomfit.forces.models import Model
+from bomfit.measurement.rejection import Rejection
 
 _MAX_PASSES = 60
-
-
-class Rejection(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    """The [rejection] table of a config. The limits are on one observation's chi2."""
-
-    enabled: bool = True
-    reject_chi2: Annotated[float, msgspec.Meta(ge=1, le=1e12)] = 8.0
-    recover_chi2: Annotated[float, msgspec.Meta(ge=0, le=1e12)] = 7.0
-
-    def __post_init__(self) -> None:
-        if self.recover_chi2 > self.reject_chi2:
-            raise ValueError("recover_chi2 must not be above reject_chi2")
 
 
 def select_inliers(problem: Problem, model: Model, evaluation: Evaluation, rejection: Rejection) -> Mask:

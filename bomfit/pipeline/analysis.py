@@ -12,11 +12,11 @@ from bomfit.estimation.evidence.shared_errors import SharedErrors
 from bomfit.estimation.least_squares import Fit
 from bomfit.estimation.linking.growth import link
 from bomfit.estimation.model_fits import fit_models
-from bomfit.estimation.outliers import Rejection
 from bomfit.estimation.problem import Problem
 from bomfit.estimation.selection import settle
 from bomfit.forces.models import Model
 from bomfit.forces.sunlight import SUNLIGHT
+from bomfit.measurement.rejection import Rejection
 from bomfit.pipeline.loading.bad_rows import unlinked_warnings
 from bomfit.pipeline.loading.dataset import Dataset
 from bomfit.pipeline.pole_study import OnRasterProgress, PoleStudy, study_poles

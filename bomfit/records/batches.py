@@ -1,11 +1,15 @@
-"""batch.json: what became of each object of the last batch that wrote to a folder."""
+"""What a folder of results holds of each object, and batch.json: what the last batch made of each."""
 
-from typing import Literal
+from pathlib import Path
+from typing import Literal, NamedTuple, Protocol
 
 import msgspec
 
+from bomfit.records.results import Result
+
 FORMAT = 1
 
+Data = Literal["real", "SIMULATED", "missing", "failed", "pending", "unreadable"]
 Status = Literal["fitted", "unchanged", "missing", "failed", "pending"]
 
 
@@ -29,3 +33,21 @@ class BatchRecord(msgspec.Struct, frozen=True, kw_only=True):
     """The config or the list of designations, as it was named."""
     objects: list[ObjectRecord]
     """In the config's order."""
+
+
+class StoredObject(NamedTuple):
+    name: str
+    data: Data
+    result: Result | None = None
+    cause: str = ""
+    """Why there is no result, or why the one that is there is not from the last batch."""
+    stale: bool = False
+
+
+class StoredResults(Protocol):
+    """The objects of a folder of results, by the names of their subfolders. `store/` reads them on demand."""
+
+    folder: Path
+    keys: list[str]
+
+    def find(self, key: str) -> StoredObject: ...

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from bomfit.core.arrays import Floats, Ints, Mask, length
+from bomfit.core.constants import APPARITION_GAP_DAYS
 from bomfit.core.frames import ra_dec_deg
 from bomfit.core.timescales import iso_time
-from bomfit.estimation.apparitions import APPARITION_GAP_DAYS
-from bomfit.estimation.prediction import Prediction
+from bomfit.measurement.prediction import Prediction
 from bomfit.measurement.visibility import Circumstances
 from bomfit.records.results import Result
 from bomfit.records.tabular.columns import Column, Columns, to_frame

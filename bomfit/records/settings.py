@@ -10,8 +10,8 @@ from bomfit.astrometry.error_model.weighting import ErrorModel
 from bomfit.core.designations import checked
 from bomfit.core.errors import InputError
 from bomfit.core.orbit import WATER_ICE, ForceLaw
-from bomfit.estimation.outliers import Rejection
 from bomfit.forces.models import Model
+from bomfit.measurement.rejection import Rejection
 from bomfit.measurement.stations import Station
 from bomfit.records.body import BodySettings
 

@@ -21,7 +21,6 @@ from bomfit.records.screens import CANDIDATE_FINDINGS, ScreenRow
 from bomfit.records.settings import Settings
 from bomfit.records.verdict import Verdict
 from bomfit.runs.failure import Failure
-from bomfit.runs.software import require_same, software
 from bomfit.screen.sorting.extracts import Extract
 from bomfit.services.data_folder import Inputs
 from bomfit.store.writing import files_of
@@ -43,7 +42,7 @@ class Job:
     tables: list[InputHash]
     """The parent's tables of weights and biases."""
     software: dict[str, str]
-    """The parent's, which the worker's must equal."""
+    """The parent's versions, which are part of the row's fingerprint."""
     plots: bool
     limit_s: float
     weighed: Dataset | None = None
@@ -72,7 +71,6 @@ class LacksTables(NamedTuple):
 def screen_object(job: Job) -> Screened | LacksTables | Failure:
     """Runs on a worker, and raises nothing."""
     try:
-        require_same(job.software, software(job.settings.integration), "The worker")
         if not job.weighed and not _has_tables(job):
             return LacksTables(job.entry.name)
         with time_limit(job.limit_s):

@@ -8,7 +8,7 @@ import numpy as np
 from bomfit.core.arrays import Floats, length
 from bomfit.core.errors import FitError
 from bomfit.core.orbit import Elements, StartingOrbit
-from bomfit.dynamics.ephemeris import MajorBody as Body
+from bomfit.dynamics.ephemeris import MajorBody
 from bomfit.dynamics.propagation import Orbit, Propagator
 from bomfit.dynamics.trajectory import Trajectory
 from bomfit.forces.force import ForceValues
@@ -34,7 +34,7 @@ def nearest_orbit(propagator: Propagator, path: Trajectory, days_tdb: Floats, fo
     Adding a force to the original state would not do: years later the object would miss its close approach.
     """
     wanted = path.states(days_tdb)[:, :3]
-    distance_au = length(wanted - propagator.ephemeris.states(Body.EARTH, days_tdb)[:, :3])[:, None]
+    distance_au = length(wanted - propagator.ephemeris.states(MajorBody.EARTH, days_tdb)[:, :3])[:, None]
     epoch = float(np.sort(days_tdb)[len(days_tdb) // 2])
     orbit = Orbit(epoch, path.states(epoch)[0], force)
     for _ in range(_MAX_PASSES):

@@ -2,16 +2,13 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, NamedTuple
 
 from bomfit.core.designations import folder_name
 from bomfit.core.errors import InputError
-from bomfit.records.batches import ObjectRecord
-from bomfit.records.results import RESULT_FILE, Result, read_result
+from bomfit.records.batches import Data, ObjectRecord, StoredObject
+from bomfit.records.results import RESULT_FILE, read_result
 from bomfit.store.current import read_batch_record
 from bomfit.store.names import BATCH_FILE
-
-Data = Literal["real", "SIMULATED", "missing", "failed", "pending", "unreadable"]
 
 _UNFINISHED: dict[str, tuple[Data, str]] = {
     "missing": ("missing", "The last batch found no data"),
@@ -21,16 +18,7 @@ _UNFINISHED: dict[str, tuple[Data, str]] = {
 _KEPT = "From an earlier run with the same settings: the last batch found no data to check it against."
 
 
-class StoredObject(NamedTuple):
-    name: str
-    data: Data
-    result: Result | None = None
-    cause: str = ""
-    """Why there is no result, or why the one that is there is not from the last batch."""
-    stale: bool = False
-
-
-class StoredResults:
+class ResultsFolder:
     def __init__(self, folder: Path) -> None:
         """Raises InputError if the folder holds neither a result nor the record of a batch."""
         self.folder = folder

@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from re import Pattern
 
@@ -17,6 +17,7 @@ from bomfit.records.results import RESULT_FILE
 from bomfit.report.tables.csv_files import omissions_csv, raster_csv, residuals_csv
 from bomfit.store import names
 from bomfit.store.current import key_of, mark_as_fitted_since
+from bomfit.store.map_archive import archive_bytes
 from bomfit.store.stale import retire_summaries
 from bomfit.store.swapping import replacing_files
 
@@ -37,23 +38,25 @@ def render(outcome: Outcome, plots: bool) -> dict[str, bytes]:
         )
         if has_axis:
             files[names.LEAVE_OUT.format(model)] = omissions_csv(pole_map.omissions, simulated)
-    if plots:
-        with _ONE_PLOT_AT_A_TIME:
-            files |= _plots(outcome)
-    return files
-
-
-def _plots(outcome: Outcome) -> dict[str, bytes]:
-    """The plots, and the arrays from which `bomfit.load` can draw the maps again."""
-    from bomfit.report.plots.images import plot_files  # only now: matplotlib is slow to import
-    from bomfit.store.map_archive import archive_bytes
-
+    if not plots:
+        return files
+    # A map's panels are slow to compute. Two figures show them, and `bomfit.load` needs them to draw again.
     maps = {model: one._replace(panels=cache(one.panels)) for model, one in outcome.maps.items()}
-    whole = {model: one for model, one in maps.items() if not one.from_raster}
-    archives = {
-        names.MAP_ARCHIVE.format(model): archive_bytes(one, outcome.result) for model, one in whole.items()
-    }
-    return plot_files(replace(outcome, maps=maps)) | archives
+    for model, pole_map in maps.items():
+        if not pole_map.from_raster:
+            files[names.MAP_ARCHIVE.format(model)] = archive_bytes(pole_map, outcome.result)
+    return files | plot_files(replace(outcome, maps=maps))
+
+
+def plot_files(outcome: Outcome) -> dict[str, bytes]:
+    """Every plot of a fit as the content of a PNG file, by the file's name."""
+    from bomfit.report.plots import images  # only now: matplotlib is slow to import
+
+    draw = {names.MAP_PLOT.format(model): partial(images.map_figure, model=model) for model in outcome.maps}
+    draw[names.COMPARISON_PLOT] = partial(images.gas_or_sunlight_figure)
+    draw[names.RESIDUALS_PLOT] = partial(images.residuals_figure)
+    with _ONE_PLOT_AT_A_TIME:
+        return images.png_files((name, draw[name](outcome)) for name in names.plot_subjects(outcome.result))
 
 
 def result_folder(out: Path, name: str) -> Path:

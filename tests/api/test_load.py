@@ -11,10 +11,10 @@ from matplotlib.text import Text
 from msgspec import structs
 
 import bomfit
-from bomfit.report.plots.images import figure_bytes, plot_files
+from bomfit.report.plots.images import figure_bytes
 from bomfit.report.tables.csv_files import as_text, original_text
 from bomfit.store.map_archive import archive_bytes
-from bomfit.store.writing import render, write_folder
+from bomfit.store.writing import plot_files, render, write_folder
 
 RELEASED = Path(__file__).parents[1] / "released/format-1"
 

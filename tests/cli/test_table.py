@@ -23,8 +23,8 @@ from bomfit.forces.models import Model
 from bomfit.records.batches import BatchRecord, ObjectRecord
 from bomfit.records.estimate import Estimate
 from bomfit.records.results import InputHash, ModelResult
-from bomfit.report.html import page as html
 from bomfit.report.plots.images import figure_bytes
+from bomfit.store import report_file as html
 from bomfit.store.current import write_batch_record
 
 HOSTILE = '=1+1 <script>alert(1)</script> \\input{x} 100% a_b & $x^2$ #1 [é] 星 \x1b[31m"'

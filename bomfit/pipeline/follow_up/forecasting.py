@@ -9,10 +9,10 @@ from bomfit.core.constants import MJD_J2000
 from bomfit.core.errors import FitError, PropagationError
 from bomfit.dynamics.trajectory import Trajectory
 from bomfit.estimation.linear import tangents
-from bomfit.estimation.prediction import Prediction
 from bomfit.forces.models import Model
 from bomfit.measurement.observers import Observers
 from bomfit.measurement.optical import observe
+from bomfit.measurement.prediction import Prediction
 from bomfit.measurement.visibility import Circumstances, Telescope
 from bomfit.pipeline.set_up import fitted_orbit, propagator_of
 from bomfit.records.forecast import Forecast, Limits, Track

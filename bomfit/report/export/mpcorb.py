@@ -10,7 +10,7 @@ from bomfit.core.errors import InputError, PropagationError
 from bomfit.core.orbit import Elements, elements_from_state
 from bomfit.core.timescales import calendar_date
 from bomfit.core.warnings import CodedWarning
-from bomfit.dynamics.ephemeris import MajorBody as Body
+from bomfit.dynamics.ephemeris import MajorBody
 from bomfit.pipeline.follow_up.chosen_fit import ChosenFit
 from bomfit.pipeline.set_up import fitted_orbit, propagator_of
 from bomfit.records.results import Observations
@@ -52,7 +52,9 @@ def _at_midnight(chosen: ChosenFit) -> tuple[float, Elements]:
         state = propagator.move_epoch(fitted_orbit(chosen.fit), days).state
     except PropagationError as failure:
         raise InputError(f"The MPC's line needs elements at midnight. {failure}") from failure
-    return epoch_jd, elements_from_state(state - propagator.ephemeris.states(Body.SUN, days)[0], epoch_jd)
+    return epoch_jd, elements_from_state(
+        state - propagator.ephemeris.states(MajorBody.SUN, days)[0], epoch_jd
+    )
 
 
 def _loss_warning(chosen: ChosenFit, error: str) -> CodedWarning:

@@ -1,10 +1,8 @@
 """The plots of a result. They are plain Figures: nothing here touches pyplot or matplotlib's settings."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from functools import cache
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -17,7 +15,6 @@ from bomfit.records.forecast import Forecast
 from bomfit.records.outcome import Outcome
 from bomfit.report.plots import comparison, pole_map, residuals
 from bomfit.report.plots.parts import ALARM_COLOUR, FONT_PT
-from bomfit.store.names import COMPARISON_PLOT
 
 _DPI = 150
 
@@ -58,22 +55,12 @@ def forecast_figure(forecast: Forecast) -> Figure:
     return drawing.forecast_figure(forecast)
 
 
-def plot_files(outcome: Outcome) -> dict[str, bytes]:
-    """Every plot of a fit as the content of a PNG file, by the file's name."""
+def png_files(figures: Iterable[tuple[str, Figure]]) -> dict[str, bytes]:
+    """Each named figure as the content of a PNG file."""
     # Compression holds no interpreter lock, so it goes on while the next figure is drawn.
     with ThreadPoolExecutor(1) as compressor:
-        files = {name: compressor.submit(_png, _pixels(figure)) for name, figure in _figures(outcome)}
+        files = {name: compressor.submit(_png, _pixels(figure)) for name, figure in figures}
     return {name: file.result() for name, file in files.items()}
-
-
-def _figures(outcome: Outcome) -> Iterator[tuple[str, Figure]]:
-    maps = {model: sky._replace(panels=cache(sky.panels)) for model, sky in outcome.maps.items()}
-    outcome = replace(outcome, maps=maps)  # two figures show each map, and its panels are slow to compute
-    for model in maps:
-        yield f"map-{model}.png", map_figure(outcome, model)
-    if outcome.result.gas_and_sunlight:
-        yield COMPARISON_PLOT, gas_or_sunlight_figure(outcome)
-    yield "residuals.png", residuals_figure(outcome)
 
 
 def _pixels(figure: Figure) -> Image.Image:

@@ -8,6 +8,7 @@ from functools import cache
 from bomfit.config import Config, load_config
 from bomfit.core.designations import folder_name
 from bomfit.forces.outgassing import BOM, BOM_PARAMETERS
+from bomfit.records.batches import Data, StoredObject, StoredResults
 from bomfit.records.catalogue import CONFIGS, Entry, entries
 from bomfit.records.poles import Significance
 from bomfit.records.results import Reference, Result
@@ -19,7 +20,6 @@ from bomfit.report.comparison import (
     nearer_end,
     same_terms,
 )
-from bomfit.store.results_folder import Data, StoredObject, StoredResults
 
 MARSDEN = "A1+A2+A3"
 

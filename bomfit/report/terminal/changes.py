@@ -7,11 +7,11 @@ from typing import Any
 
 import msgspec
 
+from bomfit.records.batches import StoredObject, StoredResults
 from bomfit.records.estimate import Estimate, plus_minus, scientific
 from bomfit.records.results import FittedElements, ModelResult, Result
 from bomfit.report.comparison import Parameters, differences_in_sigmas, fit_of, nearer_end
 from bomfit.report.text import columns, printable
-from bomfit.store.results_folder import StoredObject, StoredResults
 
 _ANGLES = {"ra_deg": "RA", "dec_deg": "Dec"}
 _COUNTS = ("read", "used", "rejected", "left_out", "radar_used", "first_utc", "last_utc")

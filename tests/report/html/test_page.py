@@ -10,8 +10,8 @@ import subprocess
 import pytest
 from msgspec.structs import replace
 
-from bomfit.report.html.page import write_report
 from bomfit.report.html.templating import load_template
+from bomfit.store.report_file import write_report
 
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 VALUES = ["(2.0 ± 0.1)e-12", "", "(-7.4 ± 0.6)e-12", "0.73", "< 1e-12", "28 ± 15", "3e-10", "-9"]

@@ -21,12 +21,12 @@ from bomfit.report.plots.images import (
     figure_bytes,
     gas_or_sunlight_figure,
     map_figure,
-    plot_files,
     residuals_figure,
 )
 from bomfit.report.plots.map_parts import typeset
 from bomfit.report.plots.time_axis import TimeAxis
 from bomfit.report.terminal.fit import describe
+from bomfit.store.writing import plot_files
 
 
 def texts(figure):
@@ -62,7 +62,7 @@ def points(axes, label):
 
 def test_there_is_a_png_for_each_map_and_one_of_residuals(demo_outcome):
     files = plot_files(demo_outcome)
-    assert list(files) == ["map-bom.png", "map-sunlight.png", "gas-or-sunlight.png", "residuals.png"]
+    assert list(files) == ["gas-or-sunlight.png", "map-bom.png", "map-sunlight.png", "residuals.png"]
     assert all(content.startswith(b"\x89PNG") for content in files.values())
 
 

@@ -1,14 +1,32 @@
-"""The plots of stored results, read for embedding in a page until it is full."""
+"""Writing the report of a folder of results, with the folder's plots embedded until the page is full."""
 
 import base64
 import struct
 from pathlib import Path
 from typing import NamedTuple
 
+from bomfit.core.files import write_parts
 from bomfit.records.results import Result
-from bomfit.store.names import COMPARISON_PLOT
+from bomfit.report.html.page import report_page
+from bomfit.report.tables.paper_rows import Row, table_rows
+from bomfit.store.names import REPORT, plot_subjects
+from bomfit.store.results_folder import ResultsFolder
 
+PLOT_BUDGET_BYTES = 20_000_000
+"""For all the plots together: some 20 objects' worth. Later ones are links, or no browser would open it."""
 _PNG_START = b"\x89PNG\r\n\x1a\n"
+
+
+def write_report(folder: Path, rows: list[Row] | None = None) -> Path:
+    """Write the report into the folder, whole or not at all, and return its path. Raises InputError.
+
+    `rows` are the folder's `table_rows`, if the caller has them already.
+    """
+    stored = ResultsFolder(folder)
+    write_parts(
+        folder / REPORT, report_page(stored, rows or table_rows(stored), Gallery(PLOT_BUDGET_BYTES).of)
+    )
+    return folder / REPORT
 
 
 class Plot(NamedTuple):
@@ -30,13 +48,10 @@ class Gallery:
 
     def of(self, folder: Path, result: Result) -> list[Plot]:
         """Those of the result's plots that are in its folder, the most telling first."""
-        subjects = {COMPARISON_PLOT: "gas or sunlight"} if result.gas_and_sunlight else {}
-        subjects |= {f"map-{name}.png": f"pole map under {name}" for name in result.mapped_models}
-        subjects["residuals.png"] = "residuals"
         label = f"{result.object}{' (SIMULATED)' * result.simulated}"
         return [
             self._read(Plot(path, f"{label}: {subject}"))
-            for name, subject in subjects.items()
+            for name, subject in plot_subjects(result).items()
             if (path := folder / name).name == name and path.is_file()
         ]
 
