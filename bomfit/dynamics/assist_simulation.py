@@ -3,6 +3,7 @@
 import ctypes
 from collections.abc import Sequence
 from ctypes import POINTER, c_double, c_int, c_long, c_uint, c_void_p
+from dataclasses import replace
 from typing import NamedTuple, NoReturn, Self
 
 import assist
@@ -60,6 +61,8 @@ class AssistSimulation(rebound.Simulation):
     def of(cls, orbits: Sequence[Orbit], propagator: Propagator, label: str) -> Self:
         """A test particle for each of these orbits, which share one epoch, under the propagator's physics."""
         self = cls()
+        perturbers = propagator.ephemeris.around(orbits[0].epoch_days_tdb, orbits[0].state)
+        propagator = replace(propagator, ephemeris=perturbers)
         self.orbits, self.label, self._ephemeris = orbits, label, propagator.ephemeris
         self._attach(propagator)
         self.t, self.dt = orbits[0].epoch_days_tdb, _FIRST_STEP_DAYS

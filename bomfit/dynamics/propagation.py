@@ -170,8 +170,9 @@ class Propagator:
             n_variations=6 * partials,
             max_steps=int(5000 + _MAX_STEPS_PER_DAY * abs(end_days_tdb - orbit.epoch_days_tdb)),
         )
+        perturbers = self.ephemeris.around(orbit.epoch_days_tdb, orbit.state)
         try:
-            if outcome := native().bomfit_propagate(self.ephemeris.handle, ctypes.byref(leg)):
+            if outcome := native().bomfit_propagate(perturbers.handle, ctypes.byref(leg)):
                 raise PropagationError(_failure(outcome, leg), leg.n_steps)
             shape = (leg.n_steps, 2 + N_POWERS * 3 * (1 + leg.n_variations))
             return np.ctypeslib.as_array(leg.steps, shape).copy()
