@@ -47,11 +47,16 @@ class Arc:
         """Whether the fit needed the force of an active comet."""
         return self.problem.force_prior > FORCE_PRIORS_AU_DAY2[1]
 
+    @property
+    def least_chi2(self) -> float:
+        """What chi2 would be if the fit, which stops when it is near enough, went on to the end."""
+        return self.problem.linearise(self.evaluation).floor
+
     def covariance_root(self, force_prior: float = 0.0) -> Floats:
         """L with L L^T the covariance of the state and the force, given at least this much freedom."""
         problem = replace(self.problem, force_prior=max(force_prior, self.problem.force_prior))
         system = problem.linearise(self.evaluation)
-        return np.nan_to_num(system.covariance_root(np.eye(len(system.leverage))))
+        return np.nan_to_num(system.covariance_root(np.eye(len(system.leverage))), posinf=0, neginf=0)
 
     @classmethod
     def fit(
@@ -104,6 +109,8 @@ def _fit_robustly(problem: Problem, evaluation: Evaluation, groups: Ints) -> tup
             )
         except NotConvergedError as failure:
             return problem, failure.best
+        except np.linalg.LinAlgError as error:
+            raise FitError("the trial orbit is so wild that its residuals are not finite") from error
         evaluation = fit.evaluation
         if evaluation is earlier:
             break

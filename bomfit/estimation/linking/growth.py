@@ -1,36 +1,34 @@
-"""Finding an orbit through all the observations, by growing a fit outwards from one spell of them."""
+"""Finding an orbit through all the observations: trying one seed after another, and judging what grows."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from bomfit.core.arrays import Floats, Mask, length
+from bomfit.core.arrays import Mask, length
+from bomfit.core.constants import GM_SUN
 from bomfit.core.errors import FitError, PropagationError
 from bomfit.core.orbit import StartingOrbit
 from bomfit.core.warnings import CodedWarning
-from bomfit.dynamics.propagation import Orbit
-from bomfit.estimation.apparitions import (
-    apparition_numbers,
-    date_range,
-    is_arc,
-    lone_positions,
-    require_linked,
-)
-from bomfit.estimation.linking.arcs import FORCE_PRIORS_AU_DAY2, Arc
+from bomfit.estimation.apparitions import apparition_numbers, is_arc, lone_positions, require_linked
+from bomfit.estimation.linking.arcs import Arc
 from bomfit.estimation.linking.budget import Budget, BudgetSpentError
-from bomfit.estimation.linking.initial_orbit import Guess, guess_from_orbit, guesses_from_observations
-from bomfit.estimation.linking.outlook import Outlook
+from bomfit.estimation.linking.extension import Extension
+from bomfit.estimation.linking.seeds import SHARE_FOR_A_BRIDGE, Seed, seeds
 from bomfit.estimation.problem import Evaluation, Problem
 
-_PREDICTABLE_ARCSEC = 600.0
 _WRONG_ARCSEC = 3600.0
-_SEARCH_SIGMAS = np.linspace(-5, 5, 41)
-_MAX_SETBACKS = 6
-_MAX_ATTEMPTS = 3
-_SHARE_FOR_ONE_TRY = 0.6  # of the budget, so that a mistyped year leaves some for the rest
+_RIVAL_CHI2 = 9.0
+_DISTINCT_SIGMAS = 5.0
+
+
+class Found(NamedTuple):
+    """An arc that holds the observations, and the seed from which it grew."""
+
+    arc: Arc
+    seed: Seed
 
 
 def link(
@@ -41,41 +39,88 @@ def link(
     Positions that are hopelessly wrong are not in that problem at all, so that no later integration has to
     go to a mistyped year. Raises FitError if a whole arc does not link.
     """
-    arc, from_start = find_arc(problem, start, Budget.of(problem))
-    if start and not from_start:
+    arc, seed = find_arc(problem, start, Budget.of(problem))
+    if start and seed.origin != "start":
         warn(
             CodedWarning(
                 "starting_orbit_unused",
                 "The starting orbit did not lead to a fit, so one was found from the observations alone.",
             )
         )
+    for warning in _ambiguity(arc, seed):
+        warn(warning)
     problem = problem.using(arc.used | ~problem.measurements.is_optical)
     problem = problem[~_hopeless(problem, arc)]
     return problem, problem.evaluate_again(arc.evaluation)
 
 
-def find_arc(problem: Problem, start: StartingOrbit | None, budget: Budget) -> tuple[Arc, bool]:
-    """A fit that holds every arc of the problem, and whether it grew from `start`.
+def find_arc(problem: Problem, start: StartingOrbit | None, budget: Budget) -> Found:
+    """A fit that holds every arc of the problem.
 
     Raises FitError, which is an UnlinkedError if some of the observations did give an orbit.
     """
-    if len(np.unique(problem.measurements.days_tdb[problem.measurements.is_optical])) < 3:
+    optical = problem.measurements.is_optical
+    if len(np.unique(problem.measurements.days_tdb[optical])) < 3:
         raise FitError("An orbit needs positions at three or more different times.")
-    # Only nearness matters here, and sigmas that are too small must not make the right orbit look wrong.
-    lenient = budget.charging(replace(problem, covariance=problem.covariance + np.eye(2)))
-    failures = []
-    with suppress(BudgetSpentError):
-        for seed, from_start in islice(_seeds(lenient, start), _MAX_ATTEMPTS):
-            arc = _Growth(lenient, seed, budget).run()
+    failures: list[UnlinkedError] = []
+    linked: list[Found] = []
+    with (
+        suppress(BudgetSpentError),
+        np.errstate(all="ignore"),
+    ):  # a wild trial orbit overflows, and is dropped
+        for found in _grown(problem, start, budget):
             try:
-                require_linked(problem.using(_truly_linked(problem, arc, budget)))
-                return arc, from_start
+                require_linked(problem.using(_truly_linked(problem, found.arc, budget)))
             except FitError as failure:
-                hint = " If both are right, a starting orbit (--orbit) may shorten the search, which ran out."
-                failures.append(UnlinkedError(f"{failure}{hint * budget.is_spent}", arc))
+                failures.append(UnlinkedError(str(failure), found.arc))
+                continue
+            linked.append(found)
+            # A wrong orbit can also bridge two or three nights, so one that leaves out a night must wait.
+            if found.seed.origin != "bridge" or _nights(problem, found.arc.used) == _nights(problem, optical):
+                break
+    if linked:
+        return max(reversed(linked), key=lambda found: _nights(problem, found.arc.used))
     if not failures:
         raise FitError("No orbit could be found from these observations. Give a starting orbit with --orbit.")
-    raise failures[0]
+    hint = " If both are right, a starting orbit (--orbit) may shorten the search, which ran out."
+    longest = max(failures, key=lambda failure: failure.arc.used.sum())
+    raise UnlinkedError(f"{longest}{hint * budget.is_spent}", longest.arc)
+
+
+def _grown(problem: Problem, start: StartingOrbit | None, budget: Budget) -> Iterator[Found]:
+    # Only nearness matters here, and sigmas that are too small must not make the right orbit look wrong.
+    lenient = budget.charging(replace(problem, covariance=problem.covariance + np.eye(2)))
+    for seed in seeds(lenient, start, budget):
+        extension = Extension(lenient, seed.arc, budget)
+        with (
+            budget.share(SHARE_FOR_A_BRIDGE if seed.origin == "bridge" else 1),
+            suppress(np.linalg.LinAlgError),
+        ):
+            extension.run()
+        yield Found(extension.arc, seed)
+
+
+def _nights(problem: Problem, rows: Mask) -> int:
+    return len(np.unique(problem.night[rows]))
+
+
+def _ambiguity(arc: Arc, seed: Seed) -> Iterator[CodedWarning]:
+    """A warning if quite another orbit fits the same observations about as well."""
+    for rival in seed.rivals:
+        if rival.used.sum() < arc.used.sum() or rival.least_chi2 > arc.least_chi2 + _RIVAL_CHI2:
+            continue
+        ours, theirs = (
+            each.evaluation.trajectory.states(arc.orbit.epoch_days_tdb)[0] for each in (arc, rival)
+        )
+        if (np.abs(ours - theirs) > _DISTINCT_SIGMAS * length(arc.covariance_root()[:6])).any():
+            a_au = [1 / (2 / length(state[:3]) - state[3:] @ state[3:] / GM_SUN) for state in (ours, theirs)]
+            yield CodedWarning(
+                "orbit_ambiguous",
+                f"The observations are too few to decide between two orbits, with a = {a_au[0]:.3g} au and "
+                f"{a_au[1]:.3g} au. All figures are of the first, and their sigmas do not allow for the "
+                "second. If you know which is right, give it with --orbit.",
+            )
+            return
 
 
 class UnlinkedError(FitError):
@@ -117,160 +162,3 @@ def _hopeless(problem: Problem, arc: Arc) -> Mask:
         return unused & ~arc.rows
     lost[~lost] = length(residuals) > _WRONG_ARCSEC
     return lost & unused
-
-
-def _seeds(problem: Problem, start: StartingOrbit | None) -> Iterator[tuple[Arc, bool]]:
-    if start:
-        with suppress(PropagationError):
-            yield from ((arc, True) for arc in _fit_guesses(problem, [guess_from_orbit(problem, start)]))
-    for guesses in guesses_from_observations(problem):
-        yield from ((arc, False) for arc in _fit_guesses(problem, guesses)[:2])
-
-
-def _fit_guesses(problem: Problem, guesses: list[Guess]) -> list[Arc]:
-    """Those that fit, best first."""
-    arcs = []
-    for guess in guesses:
-        with suppress(FitError):
-            arcs.append(Arc.fit(problem, guess.rows, guess.rows, guess.orbit))
-    return sorted(arcs, key=lambda arc: np.minimum(arc.problem.chi2_of_each(arc.evaluation), 25).sum())
-
-
-class _Growth:
-    """One arc, as it takes in the other observations."""
-
-    def __init__(self, problem: Problem, seed: Arc, budget: Budget) -> None:
-        self.problem, self.arc, self.budget = problem, seed, budget
-        self.apparition = apparition_numbers(problem.measurements.days_tdb)
-        self.lone = lone_positions(problem)
-        self.waiting = ~seed.rows & problem.measurements.is_optical
-        self.doubtful = np.zeros_like(self.waiting)
-        """Passed over, until a longer arc can judge them again."""
-        self.arcs_first, self.skipped = True, np.zeros_like(self.waiting)
-        """Lone positions that wait until the arcs have had their turn."""
-        self.setbacks: list[int] = []
-
-    def run(self) -> Arc:
-        """The longest arc that the budget allows."""
-        with suppress(BudgetSpentError):
-            judged_by = None
-            while self.arc is not judged_by:
-                judged_by = self.arc
-                self.waiting, self.doubtful = self.waiting | self.doubtful, np.zeros_like(self.doubtful)
-                while self.waiting.any() and len(self.setbacks) < _MAX_SETBACKS:
-                    self._step()
-                    if not self.arcs_first or not (self.waiting & ~self.lone).any():
-                        self.waiting, self.skipped = self.waiting | self.skipped, np.zeros_like(self.skipped)
-        return self.arc
-
-    def _step(self) -> None:
-        """Take in all that the arc predicts well, or else the nearest night, or else give that up."""
-        dates = date_range(self.problem.measurements.days_tdb[self.arc.rows])
-        self.budget.status = f"{self.arc.used.sum()} of {len(self.problem)} observations fit, from {dates}"
-        night, outlook = _nearest_night(self.problem, self.arc, self.waiting), self._look_ahead()
-        start = outlook.evaluation if outlook else self.arc.evaluation
-        if outlook:
-            self._pass_over(self._strays(outlook))
-            predictable = self.waiting & (outlook.spread_arcsec < _PREDICTABLE_ARCSEC)
-            if (predictable & ~night).any() and self._extend(predictable, start, search=False):
-                return
-        night &= self.waiting
-        if night.any():
-            self._reach_for(night, start)
-
-    def _reach_for(self, night: Mask, start: Evaluation) -> None:
-        """Whole arcs go first: a short one can bend to meet a mistyped night, and would then miss the rest.
-
-        If an arc will not link that way, the lone positions get their turn, as stepping stones to it.
-        """
-        is_lone = self.lone[night].all()
-        if is_lone and self.arcs_first and (self.waiting & ~self.lone).any():
-            self.waiting, self.skipped = self.waiting & ~night, self.skipped | night
-            return
-        with self.budget.share(_SHARE_FOR_ONE_TRY if is_lone or self.skipped.any() else 1):
-            self._extend(night, start, search=True)
-        if self.budget.is_spent:
-            raise BudgetSpentError
-        if not self.waiting[night].any():
-            return
-        if is_lone or not self.skipped.any():
-            self._give_up(night)
-        else:
-            self.arcs_first = False
-
-    def _look_ahead(self) -> Outlook | None:
-        outside = _days_outside(self.problem, self.arc)
-        span = np.ptp(self.problem.measurements.days_tdb[self.arc.rows])
-        horizon = max(4 * span, 2 * outside[self.waiting].min())
-        try:
-            return Outlook.of(self.problem, self.arc, self.waiting & (outside <= horizon))
-        except PropagationError:
-            return None
-
-    def _strays(self, outlook: Outlook) -> Mask:
-        """Positions that are ruled out, unless most of a whole arc is: that may be a strong force at work."""
-        far = self.waiting & outlook.ruled_out
-        share = np.bincount(self.apparition, far) / np.maximum(
-            1, np.bincount(self.apparition, outlook.testable)
-        )
-        return far & (self.lone | (share[self.apparition] < 0.5))
-
-    def _pass_over(self, rows: Mask) -> None:
-        self.waiting, self.doubtful = self.waiting & ~rows, self.doubtful | rows
-
-    def _give_up(self, night: Mask) -> None:
-        """One night may be of the wrong object. After two, give up the apparition."""
-        apparition = self.apparition[night][0]
-        self.waiting &= self.apparition != apparition if apparition in self.setbacks else ~night
-        self.setbacks.append(apparition)
-
-    def _extend(self, new: Mask, start: Evaluation, search: bool) -> bool:
-        def starts() -> Iterator[Orbit | Evaluation]:
-            yield start
-            if search:
-                yield from _along_the_line_of_variations(self.problem[new], self.arc)
-
-        rows = self.arc.rows | new
-        for orbit in starts():
-            with suppress(FitError):
-                arc = Arc.fit(self.problem, rows, new, orbit)
-                # Such a force can carry an orbit to almost any one night, so it may only show the way there.
-                if arc.is_active and not self.arc.is_active and self.lone[new].all():
-                    arc = Arc.fit(self.problem, rows, new, arc.evaluation, may_be_active=False)
-                self.arc, self.waiting = arc, self.waiting & ~new
-                return True
-        return False
-
-
-def _days_outside(problem: Problem, arc: Arc) -> Floats:
-    days = problem.measurements.days_tdb
-    return np.maximum(0, np.maximum(days[arc.rows].min() - days, days - days[arc.rows].max()))
-
-
-def _nearest_night(problem: Problem, arc: Arc, waiting: Mask) -> Mask:
-    """It comes before a close approach has had time to bend the prediction."""
-    nearest = np.where(waiting, _days_outside(problem, arc), np.inf).argmin()
-    return waiting & (problem.night == problem.night[nearest])
-
-
-def _along_the_line_of_variations(target: Problem, arc: Arc) -> list[Orbit]:
-    """Orbits that the arc allows and that come nearest to `target`: it may be on the other side of Earth."""
-    root, orbit, columns = arc.covariance_root(FORCE_PRIORS_AU_DAY2[1]), arc.orbit, arc.evaluation.columns
-    days = target.measurements.days_tdb[0]
-    try:
-        spread = target.propagator.propagate(orbit, days, days, partials=columns).partials(days)[0, :3] @ root
-    except PropagationError:
-        spread = root[3:6]
-    steps = _SEARCH_SIGMAS[:, None] * (root @ np.linalg.svd(spread).Vh[0])
-    trials = [orbit.moved_by(step, columns) for step in steps]
-    miss = np.pad(target.propagator.map(lambda t: _miss_arcsec(target, t), trials), 1, constant_values=np.inf)
-    dips = np.flatnonzero((miss[1:-1] < miss[:-2]) & (miss[1:-1] <= miss[2:]))
-    return [trials[i] for i in dips[np.argsort(miss[1:-1][dips])][:3]]
-
-
-def _miss_arcsec(target: Problem, orbit: Orbit) -> float:
-    try:
-        trajectory = target.propagator.propagate(orbit, *target.measurements.span_days_tdb)
-    except PropagationError:
-        return np.inf
-    return float(np.median(length(target.measurements.compare(trajectory).residuals)))

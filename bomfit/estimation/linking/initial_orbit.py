@@ -20,6 +20,8 @@ from bomfit.measurement.comparison import Measurements
 FASTEST_AU_DAY = 0.4
 """700 km/s, more than the escape speed from the Sun's surface."""
 
+NIGHT_GAP_DAYS = 0.3
+
 _NEAR_ARCSEC = 100.0
 _WINDOWS_DAYS = (12.0, 2.0, 40.0, 0.3)
 _DISTANCES_AU = np.geomspace(1e-4, 100, 150)
@@ -61,7 +63,7 @@ def guess_from_orbit(problem: Problem, start: StartingOrbit) -> Guess:
     medians = {n: np.median(miss[apparition[optical] == n]) for n in np.unique(apparition[optical])}
     close = [n for n, median in medians.items() if median <= max(_NEAR_ARCSEC, min(medians.values()))]
     rows = np.isin(apparition, close)
-    epoch = _storable(np.median(days[apparition == np.bincount(apparition[rows]).argmax()]))
+    epoch = storable(np.median(days[apparition == np.bincount(apparition[rows]).argmax()]))
     to_our_law = start.law(start.elements.q_au) / problem.propagator.law(start.elements.q_au)
     force = {
         name: float(to_our_law * value)
@@ -82,7 +84,7 @@ def guesses_from_observations(problem: Problem) -> Iterator[list[Guess]]:
 def _windows(problem: Problem) -> Iterator[Mask]:
     """The spells with the most nights, of several lengths: near Earth, only a short one is simple enough."""
     days, open_rows = problem.measurements.days_tdb, problem.measurements.is_optical.copy()
-    nights_so_far = np.cumsum(np.diff(days, prepend=-np.inf) > 0.3)
+    nights_so_far = np.cumsum(np.diff(days, prepend=-np.inf) > NIGHT_GAP_DAYS)
     tried = set()
     for _ in range(2):
         for span in _WINDOWS_DAYS:
@@ -102,7 +104,7 @@ def _scan_distance(window: Measurements) -> list[Orbit]:
     """Given the distance at one time, the lines of sight fix the velocity linearly. Try every distance."""
     observers, pivot = window.observers, int(np.abs(window.days_tdb - window.days_tdb.mean()).argmin())
     epoch = window.days_tdb[pivot]
-    sun = window.ephemeris.states(MajorBody.SUN, _storable(epoch))[0]
+    sun = window.ephemeris.states(MajorBody.SUN, storable(epoch))[0]
     position = (observers.position - observers.sun)[pivot] + _DISTANCES_AU[:, None] * window.direction[pivot]
     f, g = _lagrange_coefficients(length(position), window.days_tdb - epoch)
 
@@ -115,9 +117,9 @@ def _scan_distance(window: Measurements) -> list[Orbit]:
     miss = length(sight / length(sight)[:, :, None] - window.direction).mean(axis=1)
     miss = np.pad(np.where(length(velocity) < FASTEST_AU_DAY, miss, np.inf), 1, constant_values=np.inf)
     dips = np.flatnonzero((miss[1:-1] < miss[:-2]) & (miss[1:-1] <= miss[2:]))
-    position += velocity * (_DISTANCES_AU[:, None] / LIGHT_AU_DAY + _storable(epoch) - epoch)
+    position += velocity * (_DISTANCES_AU[:, None] / LIGHT_AU_DAY + storable(epoch) - epoch)
     return [
-        Orbit(_storable(epoch), sun + np.append(position[i], velocity[i]))
+        Orbit(storable(epoch), sun + np.append(position[i], velocity[i]))
         for i in dips[np.argsort(miss[1:-1][dips])][:3]
     ]
 
@@ -128,6 +130,6 @@ def _lagrange_coefficients(r_au: Floats, elapsed_days: Floats) -> tuple[Floats, 
     return np.cos(rate * elapsed_days), np.sin(rate * elapsed_days) / rate
 
 
-def _storable(days_tdb: float) -> float:
+def storable(days_tdb: float) -> float:
     """An epoch that loses nothing when a result stores it as a Julian date."""
     return float(np.floor(days_tdb * 4096) / 4096)

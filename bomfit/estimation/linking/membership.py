@@ -98,7 +98,7 @@ class _Judge:
 
     def _longest_arc(self, rows: Mask) -> Arc | None:
         try:
-            arc = find_arc(self.problem[rows], self.start, self.budget)[0]
+            arc = find_arc(self.problem[rows], self.start, self.budget).arc
         except UnlinkedError as failure:
             arc = failure.arc
         except FitError:
