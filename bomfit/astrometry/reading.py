@@ -48,7 +48,7 @@ def read_astrometry(content: bytes, source: str, places: Sequence[int] = ()) -> 
     """
     _check_size(len(content), source)
     collector = Collector(source, places)
-    collector.faults_allowed = len(places) // RECORDS_PER_FAULT
+    collector.faults_allowed = max(1, len(places) // RECORDS_PER_FAULT) if places else 0
     if content.startswith(_ARCHIVE_MARKS):
         raise NotAstrometryError(f"{source} is an archive or a workbook. Unpack it, or save it as CSV.")
     if content.startswith((typed_files.PARQUET_MARK, cells.MARK)):

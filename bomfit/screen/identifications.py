@@ -15,6 +15,7 @@ from bomfit.astrometry.formats.columns import plain_name
 from bomfit.astrometry.formats.fields import FieldError, quoted
 from bomfit.astrometry.typed_tables.files import PARQUET_MARK
 from bomfit.config.lists.bad_rows import BadRows
+from bomfit.config.lists.mpc_lines import is_orbit
 from bomfit.config.lists.reading import refuse_observations, table_under, watched
 from bomfit.core.designations import as_minor_planet, is_number, official
 from bomfit.core.errors import InputError
@@ -27,6 +28,7 @@ _MOST_LINKS = 4_000_000  # twice the MPC's, and some 650 MB
 _LINES_ABOVE_A_TABLE = 20
 _PACKED_WIDTH = 7
 _NUMBER_FIRST = re.compile(r"(?:[0-9A-Za-z]\d{4}|~[0-9A-Za-z]{4})(?: |$)", re.ASCII)
+_PACKED_OR_OLD = re.compile(r" *(?:$|[I-KPT_]\w{6}|1[89]\d\d ?[A-Za-z])", re.ASCII)
 _BEFORE_1925 = re.compile(r"1[89]\d\d ?[A-Za-z]{0,3}")  # such as `1892 A`, under which nothing is filed
 # For the number, the primary and the secondary designation: the plain names of their columns.
 _HEADINGS = (
@@ -94,17 +96,19 @@ class Identifications:
         return bad.notes()
 
     def _add(self, names: Sequence[str]) -> None:
+        """A name that is no designation raises FieldError, but only once the others have been joined."""
         if names[0] == names[-1] and len(names) <= 2:  # the MPC's table has such a row for every object
             return
-        primary, *others = map(_designation, names)
-        for other in others:
-            self.join(primary, other)
-
-
-def _designation(text: str) -> str:
-    if name := official(text):
-        return name
-    raise FieldError(f"{quoted(text)} is not a designation")
+        primary, stranger = None, None
+        for text in names:
+            if not (name := official(text)):
+                stranger = text
+            elif primary:
+                self.join(primary, name)
+            else:
+                primary = name
+        if stranger is not None:
+            raise FieldError(f"{quoted(stranger)} is not a designation")
 
 
 def _text_groups(source: Source, bad: BadRows) -> _Groups:
@@ -112,6 +116,8 @@ def _text_groups(source: Source, bad: BadRows) -> _Groups:
     head = list(islice(numbered, _LINES_ABOVE_A_TABLE))
     for number, line in (pair for pair in head if delimited.is_content(pair[1])):
         refuse_observations(number, line, bad)
+        if is_orbit(line):
+            raise bad.error(number, "this is a list of orbits. Give it with --orbits")
         if len(columns := _columns_in(_headings(line))) > 1:
             rows = table_under((number, line), chain(head, numbered), bad).rows(bad.add)
             return _table_groups(rows, columns, bad)
@@ -161,7 +167,7 @@ def _line_groups(lines: Iterable[delimited.Numbered], bad: BadRows) -> _Groups:
         if not delimited.is_content(line):
             continue
         names = _names_in(line.partition("#")[0].rstrip())
-        if len(names) > 1 or _NUMBER_FIRST.match(line):
+        if len(names) > 1 or (names and _NUMBER_FIRST.match(line)):
             yield number, names
         else:
             bad.add(number, f"{quoted(line)} does not give two designations, packed or with = between them")
@@ -171,7 +177,7 @@ def _names_in(line: str) -> list[str]:
     """In the MPC's files packed designations run together, or have spaces between them. Users write `=`."""
     if "=" in line:
         return line.split("=")
-    if _NUMBER_FIRST.match(line):
+    if _NUMBER_FIRST.match(line) and _PACKED_OR_OLD.match(line[6:]):
         rest = _in_packed_fields(line[6:])
         return [
             line[:5],

@@ -37,8 +37,6 @@ def lines_of(source: Source) -> Iterator[str]:
     """A text file's lines as `str.split` would give them: after a last line break comes an empty one."""
     if wide_encoding(source.head):
         yield from _whole_text(source).split("\n")
-    elif b"\0" in source.head[:1000]:
-        yield source.head[:1000].decode("latin-1")  # it is not text, and may have no line breaks
     else:
         yield from map(as_text, source.lines())
         yield from [] if source.open_ending else [""]

@@ -81,6 +81,11 @@ def test_a_bad_row_is_named_and_links_nothing(row, tmp_path):
     )
 
 
+def test_one_odd_name_costs_none_of_the_rows_other_links(tmp_path):
+    found, (note,) = links(tmp_path, b"K43E04FK44G05H\nK40A01AJ1?????K41B02C\n")
+    assert "line 2: 'J1?????' is not" in note and found.principal("2041 BC2") == "2040 AA1"
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -91,6 +96,7 @@ def test_a_bad_row_is_named_and_links_nothing(row, tmp_path):
         (b"provID,obsTime,ra,dec,stn\n", "file of observations"),
         (b"2040 AA1\n2041 BC2\n", "line 1: .* does not give two designations"),
         (b"1,2040 AA1,2041 BC2\n", "line 1: "),
+        (b"00433   11.16  0.46 K1972  84.17190  178.83549\n", "list of orbits"),
         (b"", "holds no identifications"),
     ],
 )

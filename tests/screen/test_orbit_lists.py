@@ -128,6 +128,10 @@ def test_a_year_is_never_taken_for_a_number(name, tmp_path):
         assert not {"2010", "2040"} & {name for one in found for name in one.designations}
 
 
+def test_a_row_never_joins_two_numbers(tmp_path):
+    assert listed(tmp_path, "full_name,pdes\n90 Antiope,433\n")[0].designations == ("433",)
+
+
 def test_a_list_keeps_what_equals_signs_join(tmp_path):
     assert listed(tmp_path, "2040 AA1 = K41B02C\n")[0].designations == ("2040 AA1", "2041 BC2")
 
@@ -142,6 +146,7 @@ def test_a_list_keeps_what_equals_signs_join(tmp_path):
         (",434,10,,2460000.5,.2,NaN,10,3,1,0", "for '434', a 'NaN' is not a number"),
         (",434", "the row has 2 fields"),
         (',"434,10,,,,,,,,', "a quotation mark"),
+        (",434\0,,,,,,,,,", "is not a designation"),
         (",../x,,,,,,,,,", "'../x' is not a designation"),
         ("C/-146 P1,-146 P1,,,,,,,,,", "'-146 P1' is not a designation"),
     ],

@@ -79,8 +79,8 @@ def is_row(content: str, delimiter: str) -> bool:
     filled = len([cell for cell in content.split(delimiter) if cell.strip(' "')])
     if is_comment(content):
         return False
-    if delimiter != "|" and content.startswith('"') and content.count('"') == 1:
-        return True  # its first field goes on in the next line
+    if delimiter != "|" and content.count('"') % 2 and re.search(f'(?:^|{delimiter})"[^"]*$', content):
+        return True  # a field goes on in the next line
     return (filled > 2 and any(map(str.isdigit, content))) or (
         filled > 1 and lookalikes.is_observation(content)
     )

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 
 import msgspec
@@ -98,6 +99,8 @@ def _designations(fields: Fields) -> tuple[tuple[str, ...], tuple[str, ...]]:
         primary = f"{prefix}/{primary}"
     if any(name.endswith(f"/{primary}") for name in names):
         primary = ""
+    if is_number(primary):  # any other number would be another object's
+        names = [name for name in names if not is_number(name) or name.startswith(f"{primary}-")]
     found = [*filter(None, [primary, *names])] or [_one_designation(full_name)]
     more += [*joined, *filter(None, map(official, others.split("=")))]
     return tuple(dict.fromkeys(map(checked, [*found, *more]))), tuple(joined)
@@ -112,10 +115,10 @@ def _names_in(full_name: str) -> list[str]:
 
 
 def _one_designation(text: str) -> str:
-    text = text.strip()[:100]
+    text = unicodedata.normalize("NFC", text.strip()[:100])
     if re.fullmatch(r"\d+[.,]0", text):  # a number that has been through floats
         text = text[:-2]
-    if _NOT_AN_OBJECT.fullmatch(text):
+    if _NOT_AN_OBJECT.fullmatch(text) or "\n" in text:
         raise FieldError(f"{quoted(text)} is not a designation. Remove the line, or put # before it")
     return checked(text)
 

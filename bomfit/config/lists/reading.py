@@ -1,7 +1,6 @@
 """From the lines of a list to its objects, with the reader chosen by content."""
 
 import re
-import unicodedata
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
@@ -134,7 +133,7 @@ def _orbit_rows(lines: Iterable[delimited.Numbered], bad: BadRows) -> Rows:
 def _plain_rows(lines: Iterable[delimited.Numbered], bad: BadRows) -> Rows:
     """One object to a line, with `=` between its designations and `#` before a comment."""
     for number, line in lines:
-        content = unicodedata.normalize("NFC", line.partition("#")[0])
+        content = line.partition("#")[0]
         if not content.strip(_AROUND_A_NAME) or delimited.is_separator_line(content):
             continue
         try:
