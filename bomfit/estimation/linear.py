@@ -85,6 +85,10 @@ class LinearSystem:
         change = orbit.values(self.columns) - self.orbit.values(self.columns)
         return np.append(orbit.state - self.orbit.state, change)
 
+    def misfit_of(self, orbit: Orbit) -> Floats:
+        """The weighted residuals that `orbit` would leave, in the basis of the factor's rows."""
+        return self.factor[:, -1] - self.factor[:, :-1] @ self.step_to(orbit)
+
     def sigmas_to(self, orbit: Orbit) -> float:
         """How far the step to `orbit` moves the weighted residuals."""
         return float(length(self.factor[:, :-1] @ self.step_to(orbit)))

@@ -1,7 +1,13 @@
-"""Settling the observations and their weights once, for every model of a run."""
+"""Settling the observations and their weights once, for every model of a run.
+
+The fit that does so is the run's "reference": all else is worked out to first order about it. That is sound
+only if its force is weak. Where the data leave a force open, least squares would follow the noise to any
+size, so the reference has a prior that holds its force to the size that the data ask for.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,28 +15,45 @@ from bomfit.core.errors import FitError
 from bomfit.core.warnings import CodedWarning
 from bomfit.estimation.apparitions import require_linked
 from bomfit.estimation.least_squares import CONVERGED_SIGMAS, Fit, fit_model
+from bomfit.estimation.linear import LinearSystem
 from bomfit.estimation.outliers import Rejection, select_inliers, surprise
 from bomfit.estimation.problem import Evaluation, Problem
-from bomfit.forces.models import ANY_FORCE, GRAVITY, OUTLIER_MODELS
+from bomfit.forces.models import ANY_FORCE, GRAVITY, OUTLIER_MODELS, Model
+from bomfit.forces.outgassing import STRONGEST_COMET_AU_DAY2
 
 _DARK_COMET_AU_DAY2 = 1e-9
+_FORCE_SIZES_AU_DAY2 = np.geomspace(1e-15, STRONGEST_COMET_AU_DAY2, 19)
+_COST_OF_A_TERM = 2.0  # in chi2, as in the AIC
 _MAX_ROUNDS = 8
 _ROUGH_SIGMAS = 10.0  # near enough for the first screening, which takes the rest of the way to first order
+
+
+class _Candidate(NamedTuple):
+    """A model for the reference, with the sigma of the prior on each of its accelerations."""
+
+    score: float
+    """Minus twice the log of the marginal likelihood, with the cost of the model's terms."""
+    model: Model
+    force_prior: float
 
 
 def settle(
     problem: Problem, start: Evaluation, rejection: Rejection, warn: Callable[[CodedWarning], None]
 ) -> tuple[Problem, Fit]:
-    """Reject outliers under the most flexible model that the data support, so that a real acceleration is
-    not taken for bad data. Returns the problem with its final selection and weights, and that fit."""
+    """Reject outliers under the weakest force that the data allow.
+
+    A real acceleration is then not taken for bad data, nor bad data for an impossible force. Returns the
+    problem with its final selection and weights, and the reference fit.
+    """
     problem = _with_benefit_of_doubt(problem.weighted_at(start), start, rejection)
-    fit = _fit_supported_model(problem, start, _ROUGH_SIGMAS)
+    fit, force_prior = _fit_weakest_force(problem, start, _ROUGH_SIGMAS)
     used_before = None
     for _ in range(_MAX_ROUNDS):
         earlier, problem = fit, problem.weighted_at(fit.evaluation)
         if rejection.enabled:
-            problem = problem.using(select_inliers(problem, fit.model, fit.evaluation, rejection))
-        fit = _fit_supported_model(problem, fit.evaluation)
+            held = replace(problem, force_prior=force_prior)
+            problem = problem.using(select_inliers(held, fit.model, fit.evaluation, rejection))
+        fit, force_prior = _fit_weakest_force(problem, fit.evaluation)
         # After close passes each integration rounds anew and the orbit never rests, though the choice does.
         same_choice = used_before is not None and np.array_equal(problem.used, used_before)
         if fit.model == earlier.model and (same_choice or fit.evaluation is earlier.evaluation):
@@ -45,7 +68,7 @@ def settle(
             )
         )
     require_linked(problem)
-    return problem, fit
+    return problem, _without_prior(problem, fit)
 
 
 def _with_benefit_of_doubt(problem: Problem, start: Evaluation, rejection: Rejection) -> Problem:
@@ -56,19 +79,48 @@ def _with_benefit_of_doubt(problem: Problem, start: Evaluation, rejection: Rejec
     return problem.using(problem.used | problem.protected | (plausible < rejection.recover_chi2))
 
 
-def _fit_supported_model(
+def _fit_weakest_force(
     problem: Problem, start: Evaluation, tolerance_sigmas: float = CONVERGED_SIGMAS
-) -> Fit:
-    """The model of lowest AIC, or the next one if that does not converge."""
+) -> tuple[Fit, float]:
+    """The fit of the best supported model that converges, and the sigma of the prior on its force."""
     system = problem.linearise(start)
-    affordable = [
-        m for m in OUTLIER_MODELS if m is GRAVITY or problem.n_values >= 2 * (6 + len(m.parameter_names))
+    candidates = [
+        _candidate(system, model, problem.n_values)
+        for model in OUTLIER_MODELS
+        if model is GRAVITY or problem.n_values >= 2 * (6 + len(model.parameter_names))
     ]
-    for model in sorted(affordable, key=lambda m: system.solve(m).chi2 + 2 * len(m.parameter_names)):
+    for _, model, force_prior in sorted(candidates, key=lambda candidate: candidate.score):
         try:
-            return fit_model(problem, model, start, tolerance_sigmas=tolerance_sigmas)
+            held = replace(problem, force_prior=force_prior)
+            return fit_model(held, model, start, tolerance_sigmas=tolerance_sigmas), force_prior
         except FitError:
             continue
     raise FitError(
         "No model converged on these observations. Look for wrong ones, or give an orbit with --orbit."
     )
+
+
+def _candidate(system: LinearSystem, model: Model, n_values: int) -> _Candidate:
+    """The model with the size of force that makes the data most probable, to first order.
+
+    A size pays for the room that it leaves, so a force that only follows the noise loses to a weaker one.
+    """
+    if model is GRAVITY:
+        return _Candidate(0.0, model, np.inf)
+    matrix, target = system.force_problem()
+    shapes, strengths, _ = np.linalg.svd(matrix @ model.linear_basis(system.columns), full_matrices=False)
+    signal_to_noise2 = (_FORCE_SIZES_AU_DAY2[:, None] * strengths) ** 2
+    gains = (signal_to_noise2 / (1 + signal_to_noise2)) @ (target @ shapes) ** 2
+    scores = np.log1p(signal_to_noise2).sum(axis=1) - gains / max(1, system.floor / n_values)
+    best = scores.argmin()
+    cost = _COST_OF_A_TERM * len(model.parameter_names)
+    return _Candidate(scores[best] + cost, model, float(_FORCE_SIZES_AU_DAY2[best]))
+
+
+def _without_prior(problem: Problem, fit: Fit) -> Fit:
+    """The same orbit, with the chi2 and the linear system of the observations alone."""
+    if fit.model is GRAVITY:
+        return fit
+    system = problem.linearise(fit.evaluation)
+    chi2 = float(np.sum(system.misfit_of(fit.solution.orbit) ** 2))
+    return replace(fit, system=system, solution=fit.solution._replace(chi2=chi2))
