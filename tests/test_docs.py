@@ -1,5 +1,6 @@
 """The manual's examples run, on what `bomfit demo` leaves, and its links lead somewhere."""
 
+import math
 import re
 import shlex
 import shutil
@@ -38,7 +39,9 @@ def demo(tmp_path_factory):
 
 def test_the_demo_shows_the_truth_beside_its_answer(demo):
     folder, answer = demo
-    assert answer.startswith("SIMULATED") and re.search(r"^bom .*\n  truth .*C0", answer, re.M)
+    assert answer.startswith("SIMULATED") and re.search(r"^bom\+sunlight .*\n  truth .*C0", answer, re.M)
+    low, high = map(float, re.search(r"Outgassing +C0 \S+ \(68% from (\S+) to (\S+)\)", answer).groups())
+    assert "2010 VL65: BEYOND SUNLIGHT" in answer and 0.8 * low < 2e-9 < 1.2 * high
     assert (folder / "2010VL65/map-bom.png").exists()
 
 
@@ -77,4 +80,13 @@ def test_every_warning_code_is_explained():
 @pytest.mark.parametrize(("page", "name"), [("README.md", "2010 RF12"), ("docs/dark-comet.md", "2003 RM")])
 def test_a_verdict_that_is_shown_is_what_the_terminal_prints(shared, page, name):
     result = bomfit.fit(name, data=shared / "objects", models=["gravity"]).result
-    assert describe(result).partition("\n\n")[0] in (ROOT / page).read_text(encoding="utf-8")
+    ours, odds = words_and_odds(describe(result).partition("\n\n")[0])
+    shown, shown_odds = words_and_odds((ROOT / page).read_text(encoding="utf-8"))
+    assert ours in shown and shown_odds == pytest.approx(odds, abs=0.3, rel=0.07)
+
+
+def words_and_odds(text):
+    """The odds are sampled, so their last digit may differ from one machine to another."""
+    pattern, text = r"sunlight are (\S+) to ([\de]+)", " ".join(text.split())
+    gas, sunlight = map(float, re.search(pattern, text).groups())
+    return re.sub(pattern, "", text), math.log10(gas / sunlight)

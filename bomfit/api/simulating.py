@@ -35,8 +35,9 @@ def simulate(
     """Write SIMULATED astrometry to the data folder `out`, and return the object's subfolder of it.
 
     The arguments are the options of `bomfit simulate`. `force` has any of c0, a1, a2, a3 (au/d^2) and dt
-    (days), or sunlight's phi, lambda0, axis_ratio and bond_albedo. Without any, it is the paper's. `noise` is
-    in arcseconds. To fit it, give `fit` that folder as `data`. Raises InputError.
+    (days), or sunlight's phi, lambda0, axis_ratio and bond_albedo with or without c0. Without any, it is the
+    paper's. `noise` is in arcseconds.
+    To fit it, give `fit` that folder as `data`. Raises InputError.
     """
     if unknown := [name for name in force if name not in _FORCE]:
         raise InputError(f"simulate has no argument {unknown[0]}. A force is made of {', '.join(_FORCE)}.")
@@ -77,8 +78,8 @@ def chosen_simulation(
         warn(f"the orbit is of {', '.join(start.designations)}, not of {entry.name}.")
     c0, sunlight = force.get("c0"), {name: force.get(name) for name in _SUNLIGHT}
     marsden = {name.upper(): value for name in _MARSDEN if (value := force.get(name))}
-    if (is_sunlit := any(value is not None for value in sunlight.values())) and (c0 or marsden):
-        raise InputError("Sunlight is a force by itself: leave out --c0, --a1, --a2, --a3 and --dt.")
-    truth = sunlit_truth(pole, sunlight) if is_sunlit else chosen_truth(entry.paper, c0, pole, marsden)
+    if (is_sunlit := any(value is not None for value in sunlight.values())) and marsden:
+        raise InputError("Sunlight can be joined only with --c0: leave out --a1, --a2, --a3 and --dt.")
+    truth = sunlit_truth(pole, sunlight, c0) if is_sunlit else chosen_truth(entry.paper, c0, pole, marsden)
     template = read_astrometry(read_bytes(like), str(like)) if like else None
     return Simulation(entry, start, truth, noise_arcsec, seed, template)

@@ -7,6 +7,9 @@ import click
 from bomfit.cli import options
 
 _OBJECT = "2010 VL65"
+# The paper's pole, and the sunlight on a typical body of this size. At the paper's C0 of 3.2e-10 au/d^2 these
+# arcs could not tell gas from sunlight, so the gas is six times as strong.
+_POLE_DEG, _PHI_AU_DAY2, _C0_AU_DAY2 = (84.0, 24.0), 4e-11, 2e-9
 
 
 @click.command()
@@ -15,19 +18,20 @@ _OBJECT = "2010 VL65"
 def demo(out: Path, no_plots: bool) -> None:
     """Fit a SIMULATED stand-in for 2010 VL65, with no network.
 
-    Two short arcs, eleven years apart, are made with the paper's pole. The ordinary pipeline then finds an
-    orbit from them alone, links them and maps the pole.
+    Two short arcs, eleven years apart, are made for a body that feels sunlight and outgasses along the
+    paper's pole. The ordinary pipeline links them with no starting orbit, and finds the gas and the pole.
     """
+    from bomfit.api.simulating import chosen_simulation
     from bomfit.cli.running import fit_and_report
     from bomfit.config import Config
     from bomfit.pipeline.loading.dataset import prepare
     from bomfit.records.catalogue import lookup
     from bomfit.services.data_folder import read_folder
-    from bomfit.simulation.observing import Simulation
     from bomfit.store.writing import result_folder
 
     entry = lookup(_OBJECT)
     folder = result_folder(out, entry.name)
-    data, _ = Simulation.of_paper(entry).write(out / "data")
+    force = {"phi": _PHI_AU_DAY2, "c0": _C0_AU_DAY2}
+    data, _ = chosen_simulation(entry, _POLE_DEG, force, None, None, 0.3, 0, options.say).write(out / "data")
     options.say(f"Wrote SIMULATED astrometry to {data}")
     fit_and_report(prepare(entry, Config().settings_for(entry), read_folder(data)), folder, not no_plots)

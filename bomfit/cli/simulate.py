@@ -18,7 +18,7 @@ _NUMBER = {name: options.Number(*limits) for name, (limits, _) in SIMULATION.ite
 @click.option("--a2", type=_NUMBER["a2"], help="A transverse one.")
 @click.option("--a3", type=_NUMBER["a3"], help="One out of the orbit's plane.")
 @click.option("--dt", type=_NUMBER["dt"], help="A delay of all these, in days.")
-@click.option("--phi", type=_NUMBER["phi"], help="Sunlight instead of them, in au/d^2.")
+@click.option("--phi", type=_NUMBER["phi"], help="Sunlight, alone or with --c0, in au/d^2.")
 @click.option("--lambda0", type=_NUMBER["lambda0"], help="Its thermal lag parameter.  [default: 1]")
 @click.option("--axis-ratio", type=_NUMBER["axis_ratio"], help="Of the sunlit spheroid.  [default: 0.8]")
 @click.option("--bond-albedo", type=_NUMBER["bond_albedo"], help="[default: 0.06]")

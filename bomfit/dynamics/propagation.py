@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from ctypes import POINTER, c_double, c_int, c_long
 from dataclasses import dataclass, field
-from types import MappingProxyType
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -39,7 +38,7 @@ class Orbit(NamedTuple):
     """From J2000."""
     state: Floats
     """Barycentric ICRF position and velocity, in au and au/d."""
-    force: ForceValues = MappingProxyType({})
+    force: ForceValues = {}  # noqa: RUF012 (it is never changed, and a read-only view cannot be pickled)
 
     def values(self, names: Sequence[str]) -> Floats:
         """The values of these parameters of the force."""

@@ -144,12 +144,19 @@ def tangents(model: Model, values: Floats, columns: Sequence[str]) -> Floats:
     force = model.linear_basis(columns)
     if model.has_pole:
         c0, ra_deg, dec_deg = values[-3:]
-        pole, (east, north) = direction(ra_deg, dec_deg), east_north(ra_deg, dec_deg)
-        turns = 2 * c0 * np.radians([east * np.cos(np.radians(dec_deg)), north])
-        force = np.hstack(
-            [force, matrix_basis(columns) @ symmetric_product(pole, np.vstack([pole, turns])).T]
-        )
+        force = np.hstack([force, _jet_tangents(c0, ra_deg, dec_deg, columns)])
+    elif model.has_sunlit_jet:  # a turn of the pole moves both forces
+        ra_deg, dec_deg, c0 = values[-3:]
+        jet = _jet_tangents(c0, ra_deg, dec_deg, columns)
+        force = np.hstack([force[:, :-2], force[:, -2:] + jet[:, 1:], jet[:, :1]])
     return np.block([[np.eye(6), np.zeros((6, force.shape[1]))], [np.zeros((len(columns), 6)), force]])
+
+
+def _jet_tangents(c0: float, ra_deg: float, dec_deg: float, columns: Sequence[str]) -> Floats:
+    """Shape (columns, 3): how the entries of M change with C0, RA and Dec."""
+    pole, (east, north) = direction(ra_deg, dec_deg), east_north(ra_deg, dec_deg)
+    turns = 2 * c0 * np.radians([east * np.cos(np.radians(dec_deg)), north])
+    return matrix_basis(columns) @ symmetric_product(pole, np.vstack([pole, turns])).T
 
 
 def triangular_factor(*rows: Floats) -> Floats:

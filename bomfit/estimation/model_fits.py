@@ -1,6 +1,6 @@
 """Fitting each model of a run to the same observations, and finding every minimum of those with a pole."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -20,13 +20,22 @@ _SAME_POLE_DEG = 1.0
 _MOST_MINIMA = 8
 
 
-def fit_models(problem: Problem, models: Iterable[Model], reference: Fit) -> dict[Model, Fit | FitError]:
-    """Fit each model, starting from `reference`.
+def fit_models(
+    problem: Problem, models: Iterable[Model], reference: Fit, known: Mapping[Model, Fit | FitError] = {}
+) -> dict[Model, Fit | FitError]:
+    """Fit each model, starting from `reference`, unless that has been done and its fit is `known`.
 
     One model's failure is returned in its place, and does not stop the others.
     """
+
+    def attempt(model: Model) -> Fit | FitError:
+        fit = known.get(model) or _attempt(problem, model, reference.evaluation)
+        return (
+            replace(fit, model=model) if isinstance(fit, Fit) else fit
+        )  # in the order of terms that was asked
+
     models = list(dict.fromkeys(models))
-    attempts = problem.propagator.map(lambda model: _attempt(problem, model, reference.evaluation), models)
+    attempts = problem.propagator.map(attempt, models)
     fits = dict(zip(models, attempts, strict=True))
     for model in sorted(models, key=lambda model: len(model.parameter_names)):
         fits[model] = _no_worse_than_nested(problem, model, fits)

@@ -23,7 +23,7 @@ from bomfit.forces.outgassing import STRONGEST_COMET_AU_DAY2
 
 _DARK_COMET_AU_DAY2 = 1e-9
 _FORCE_SIZES_AU_DAY2 = np.geomspace(1e-15, STRONGEST_COMET_AU_DAY2, 19)
-_COST_OF_A_TERM = 2.0  # in chi2, as in the AIC
+_COST_OF_A_FORCE = 2.0  # in chi2, as for one parameter in the AIC
 _MAX_ROUNDS = 8
 _ROUGH_SIGMAS = 10.0  # near enough for the first screening, which takes the rest of the way to first order
 
@@ -32,7 +32,7 @@ class _Candidate(NamedTuple):
     """A model for the reference, with the sigma of the prior on each of its accelerations."""
 
     score: float
-    """Minus twice the log of the marginal likelihood, with the cost of the model's terms."""
+    """Minus twice the log of the marginal likelihood, with the cost of having a force at all."""
     model: Model
     force_prior: float
 
@@ -113,8 +113,7 @@ def _candidate(system: LinearSystem, model: Model, n_values: int) -> _Candidate:
     gains = (signal_to_noise2 / (1 + signal_to_noise2)) @ (target @ shapes) ** 2
     scores = np.log1p(signal_to_noise2).sum(axis=1) - gains / max(1, system.floor / n_values)
     best = scores.argmin()
-    cost = _COST_OF_A_TERM * len(model.parameter_names)
-    return _Candidate(scores[best] + cost, model, float(_FORCE_SIZES_AU_DAY2[best]))
+    return _Candidate(scores[best] + _COST_OF_A_FORCE, model, float(_FORCE_SIZES_AU_DAY2[best]))
 
 
 def _without_prior(problem: Problem, fit: Fit) -> Fit:

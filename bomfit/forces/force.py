@@ -89,7 +89,7 @@ class Force:
     terms: Mapping[str, tuple[str, ...]]
     """Each word that a user can put in a model, with the parameters that it sets free."""
     has_signed_pole: bool = False
-    """Its one term frees a strength, a positive lag, `ra_deg` and `dec_deg`, and is a model by itself."""
+    """Its one term frees a strength, a positive lag, `ra_deg` and `dec_deg`, and joins only `bom`."""
 
     def arguments(self, values: ForceValues) -> list[float]:
         """The values of this force's parameters, in their order."""

@@ -30,6 +30,8 @@ class Model:
     """Balanced outgassing about this ICRF unit vector, which makes C0 one more linear parameter."""
     held: tuple[tuple[str, float], ...] = ()
     """Parameters of the forces that keep these values, and not their defaults."""
+    has_sunlit_jet: bool = False
+    """Balanced outgassing about the pole that sunlight fits, which adds only C0."""
 
     @classmethod
     def parse(cls, text: str) -> Self:
@@ -44,9 +46,12 @@ class Model:
                 "once each."
             )
         free = tuple(name for term, names in TERMS.items() if term in terms for name in names)
-        model = cls("+".join(terms), free, BOM in terms)
-        if model.has_signed_pole and len(terms) > 1:
-            raise InputError(f"{text!r} is not a model: {SIGNED_POLE_FORCE.name} is one by itself.")
+        is_sunlit, has_jet = SIGNED_POLE_FORCE.name in terms, BOM in terms
+        if is_sunlit and len(terms) > 1 + has_jet:
+            raise InputError(
+                f"{text!r} is not a model: {SIGNED_POLE_FORCE.name} can be joined only with {BOM}."
+            )
+        model = cls("+".join(terms), free, has_jet and not is_sunlit, has_sunlit_jet=has_jet and is_sunlit)
         if idle := [name for name in model.nonlinear if not model._gives_effect_to(name)]:
             raise InputError(
                 f"{text!r} is not a model: {idle[0]} needs a force to act on, as in {BOM}+{idle[0]}."
@@ -66,7 +71,8 @@ class Model:
     @property
     def parameter_names(self) -> tuple[str, ...]:
         """As a result lists them."""
-        return self.free + (BOM_PARAMETERS if self.has_pole else ("C0",) if self.fixed_pole else ())
+        has_c0 = self.fixed_pole or self.has_sunlit_jet
+        return self.free + (BOM_PARAMETERS if self.has_pole else ("C0",) if has_c0 else ())
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -94,7 +100,7 @@ class Model:
 
     def with_pole_at(self, pole: Floats) -> "Model":
         """The same model with its pole held at an ICRF unit vector."""
-        return replace(self, has_pole=False, fixed_pole=tuple(pole))
+        return replace(self, has_pole=False, has_sunlit_jet=False, fixed_pole=tuple(pole))
 
     def can_make(self, force: ForceValues) -> bool:
         """Whether the linear parameters alone can make this force."""
@@ -108,7 +114,8 @@ class Model:
 
     def contains(self, other: "Model") -> bool:
         """Whether `other` is a special case of this model."""
-        return set(other.free) <= set(self.free) and self.has_pole >= other.has_pole
+        has_jets = self.has_pole >= other.has_pole and self.has_sunlit_jet >= other.has_sunlit_jet
+        return set(other.free) <= set(self.free) and has_jets
 
     def _gives_effect_to(self, name: str) -> bool:
         fitted = dict.fromkeys(self.free + MATRIX_ENTRIES * self.has_pole, 1.0)
@@ -125,6 +132,8 @@ ANY_FORCE = Model("any", STANDARD_COLUMNS)
 OUTLIER_MODELS = (GRAVITY, Model.parse("A2"), Model.parse("A1+A2+A3"), GENERAL)
 """Those under which outliers may be judged. Fixed, so that the outliers do not depend on a run's models."""
 MARSDEN_MODEL = Model.parse("A1+A2+A3")
+SUNLIGHT_MODEL = Model.parse(SIGNED_POLE_FORCE.name)
+JOINT_MODEL = Model.parse(f"{BOM}+{SIGNED_POLE_FORCE.name}")
 DETECTION_MODELS = (*map(Model.parse, ("A1", "A2", "A3")), MARSDEN_MODEL, Model.parse(BOM))
 """Those that the verdict tests against gravity, whichever models a run asks for."""
 FORCE_PARTS = ({"A1": 1.0}, {"A2": 1.0}, {"A3": 1.0}, dict(zip(MATRIX_ENTRIES, 1 / FROBENIUS, strict=True)))
@@ -148,7 +157,10 @@ def force_values(parameters: Mapping[str, float]) -> dict[str, float]:
     """From a model's parameters, as a result lists them, to the forces' own."""
     values = dict(parameters)
     if "C0" in values:
-        values |= matrix_entries(*map(values.pop, BOM_PARAMETERS))
+        values |= matrix_entries(*(values[name] for name in BOM_PARAMETERS))
+        # Sunlight has the pole as a parameter of its own.
+        for name in ("C0",) if "phi" in values else BOM_PARAMETERS:
+            del values[name]
     return values
 
 

@@ -7,6 +7,7 @@ from bomfit.astrometry.error_model.shared_errors import shared_priors
 from bomfit.core.errors import FitError
 from bomfit.core.warnings import CodedWarning
 from bomfit.estimation.apparitions import rejection_warnings
+from bomfit.estimation.causes.weighing import weigh
 from bomfit.estimation.evidence.assessment import Evidence
 from bomfit.estimation.evidence.shared_errors import SharedErrors
 from bomfit.estimation.least_squares import Fit
@@ -14,16 +15,17 @@ from bomfit.estimation.linking.growth import link
 from bomfit.estimation.model_fits import fit_models
 from bomfit.estimation.problem import Problem
 from bomfit.estimation.selection import settle
-from bomfit.forces.models import Model
-from bomfit.forces.sunlight import SUNLIGHT
+from bomfit.forces.models import JOINT_MODEL, SUNLIGHT_MODEL, Model
 from bomfit.measurement.rejection import Rejection
+from bomfit.pipeline.body import body_of
 from bomfit.pipeline.loading.bad_rows import unlinked_warnings
 from bomfit.pipeline.loading.dataset import Dataset
 from bomfit.pipeline.pole_study import OnRasterProgress, PoleStudy, study_poles
 from bomfit.pipeline.result_building import build_outcome
 from bomfit.pipeline.set_up import problem_of
-from bomfit.pipeline.sunlight_study import SunlightStudy, study_sunlight
-from bomfit.pipeline.verdict import verdict_of
+from bomfit.pipeline.sunlight_study import SunlightStudy, fit_with_gas, study_sunlight
+from bomfit.pipeline.verdict.cause import priors_of
+from bomfit.pipeline.verdict.finding import is_detected, verdict_of, verdict_warnings
 from bomfit.records.outcome import Outcome
 from bomfit.records.settings import Settings
 from bomfit.records.verdict import Verdict
@@ -53,7 +55,11 @@ def judge(dataset: Dataset, threads: int = 1) -> Judgement:
     warnings = list(dataset.warnings)
     problem, reference = settled(dataset, threads, warnings.append)
     evidence = evidence_of(dataset, problem, reference)
-    return Judgement(dataset, evidence, verdict_of(evidence, dataset), warnings)
+    body, weighing = body_of(dataset, problem, reference), None
+    if is_detected(evidence) and body.diameter_m:
+        weighing = weigh(evidence.errors, reference.evaluation, priors_of(body), dataset.settings.seed)
+    verdict = verdict_of(evidence, dataset, body, weighing)
+    return Judgement(dataset, evidence, verdict, [*warnings, *verdict_warnings(verdict, weighing, dataset)])
 
 
 def with_models(
@@ -74,8 +80,10 @@ def evidence_of(dataset: Dataset, problem: Problem, reference: Fit) -> Evidence:
 
 
 def _models(settings: Settings, verdict: Verdict) -> list[Model]:
-    added = [SUNLIGHT.name] if settings.add_sunlight and verdict.is_significant else []
-    return list(dict.fromkeys(map(Model.parse, [*settings.models, *added])))
+    """Those that were asked for. With `add_sunlight`, also those in which the verdict finds a cause."""
+    added = [SUNLIGHT_MODEL] * verdict.is_significant
+    added += [JOINT_MODEL] * bool(verdict.finding == "beyond_sunlight" and verdict.posterior)
+    return list(dict.fromkeys([*map(Model.parse, settings.models), *added * settings.add_sunlight]))
 
 
 def _fit_and_study(
@@ -92,25 +100,32 @@ def _fit_and_study(
     problem, reference = evidence.errors.problem, evidence.reference
     tried = [model for model in models if not (evidence.arc_too_short and model.parameter_names)]
 
-    def sunlight_studies() -> dict[Model, SunlightStudy | FitError]:
+    def sunlight_studies() -> dict[Model, SunlightStudy | Fit | FitError]:
         return {m: _attempt_sunlight(evidence, m, verdict, settings) for m in tried if m.has_signed_pole}
 
     with problem.propagator.meanwhile(sunlight_studies) as of_sunlight:
-        fits = fit_models(problem, [model for model in tried if not model.has_signed_pole], reference)
-        attempts: dict[Model, PoleStudy | SunlightStudy | FitError] = {
+        unlit = [model for model in tried if not model.has_signed_pole]
+        fits = fit_models(problem, unlit, reference, evidence.full_fits)
+        attempts: dict[Model, PoleStudy | SunlightStudy | Fit | FitError] = {
             **study_poles(evidence, verdict, fits, settings, on_progress),
             **of_sunlight(),
         }
-    fits |= {model: study if isinstance(study, FitError) else study.fit for model, study in attempts.items()}
+    fits |= {
+        model: found if isinstance(found, Fit | FitError) else found.fit for model, found in attempts.items()
+    }
     too_short = FitError("the arc is too short to show a force")
-    studies = {model: study for model, study in attempts.items() if not isinstance(study, FitError)}
+    studies = {model: found for model, found in attempts.items() if not isinstance(found, Fit | FitError)}
     return {model: fits.get(model, too_short) for model in models}, studies
 
 
 def _attempt_sunlight(
     evidence: Evidence, model: Model, verdict: Verdict, settings: Settings
-) -> SunlightStudy | FitError:
+) -> SunlightStudy | Fit | FitError:
     try:
+        if model.has_sunlit_jet and verdict.body:
+            return fit_with_gas(
+                evidence.errors.problem, evidence.reference, model, verdict.body, settings.seed
+            )
         return study_sunlight(evidence.errors.problem, evidence.reference, model, verdict, settings)
     except FitError as failure:
         return failure

@@ -23,7 +23,19 @@ _WIDE_ORBIT = 0.05
 
 
 def poor_fit_reason(fit: Fit, lowest_chi2: float, evidence: Evidence, verdict: Verdict) -> str | None:
-    """Why a model is a poor fit, or None if it describes the data.
+    """Why a model is a poor fit, or None if it describes the data."""
+    reason = misfit_reason(fit, lowest_chi2, evidence, verdict.is_significant)
+    if not fit.model.has_signed_pole or fit.model.has_sunlit_jet:
+        return reason
+    if reason and verdict.finding == "sunlight":
+        return f"{reason}. It holds one exact spheroid, while the verdict allows any plausible shape"
+    if not reason and verdict.rules_out_sunlight:
+        return "the odds are over 100 to 1 against sunlight alone on a natural body of this size"
+    return reason
+
+
+def misfit_reason(fit: Fit, lowest_chi2: float, evidence: Evidence, is_detected: bool) -> str | None:
+    """Why a model's chi2 is too high, or None. `is_detected` says whether there is an acceleration.
 
     Default sigmas are generous, so another model can rule it out at a reduced chi2 far below one. But only if
     the errors that observations share could not make the difference.
@@ -31,10 +43,8 @@ def poor_fit_reason(fit: Fit, lowest_chi2: float, evidence: Evidence, verdict: V
     freedom = evidence.errors.problem.n_values - 6 - len(fit.model.parameter_names)
     if fit.chi2 > freedom + 5 * math.sqrt(2 * max(freedom, 1)):
         return f"its chi2 is too high for {freedom} degrees of freedom"
-    if fit.model.has_signed_pole and verdict.sunlight and verdict.sunlight.exceeds_limit:
-        return "it needs more sunlight than a natural body of this size can catch"
     excess = fit.chi2 - lowest_chi2
-    if not verdict.is_significant or excess <= max(25, 0.1 * lowest_chi2):
+    if not is_detected or excess <= max(25, 0.1 * lowest_chi2):
         return None
     if fit.model.parameter_names and evidence.chance_of_misfit(fit) >= DETECTED_BELOW:
         return None
@@ -46,6 +56,7 @@ def model_warnings(
     reference: ReferenceFit,
     maps: Mapping[str, PoleMap],
     settings: Settings,
+    verdict: Verdict,
 ) -> Iterator[CodedWarning]:
     """All the warnings that the fitted models, their orbits and their poles call for."""
     if not any(model.fits_data for model in models.values()):
@@ -67,7 +78,8 @@ def model_warnings(
         if model.pole:
             yield from (w.about(name) for w in _raster_warnings(model.pole, maps[name], settings))
         if model.pole and model.fits_data and model.pole.significance.detected:
-            yield from (w.about(name) for w in _pole_warnings(model.pole, model.parameters["C0"].value))
+            found = _pole_warnings(model.pole, model.parameters["C0"].value, verdict)
+            yield from (w.about(name) for w in found)
 
 
 def _orbit_warnings(models: Mapping[str, ModelResult], settings: Settings) -> Iterator[CodedWarning]:
@@ -120,16 +132,16 @@ def _raster_warnings(pole: PoleResult, pole_map: PoleMap, settings: Settings) ->
         yield CodedWarning("given_pole_untested", "the fit with the given pole did not converge.")
 
 
-def _pole_warnings(pole: PoleResult, c0: float) -> Iterator[CodedWarning]:
+def _pole_warnings(pole: PoleResult, c0: float, verdict: Verdict) -> Iterator[CodedWarning]:
     others = pole.rival_minima
     if rival := pole.significance.ordinary_rival:
-        yield (
-            CodedWarning(
-                "ordinary_rival",
-                f"{rival} fits as well, so the Yarkovsky effect (A2) or radiation pressure (A1) may be the "
-                f"cause, if it can be that strong. To test the pole beyond it, fit bom+{rival}.",
-            )
+        text = (
+            f"{rival} fits as well, so the Yarkovsky effect (A2) or radiation pressure (A1) may be the cause"
         )
+        text += ", if it can be that strong"
+        if verdict.rules_out_sunlight:
+            text = f"{rival} fits as well, so the gas need not leave along the spin axis"
+        yield CodedWarning("ordinary_rival", f"{text}. To test the pole beyond it, fit bom+{rival}.")
     if critical := pole.robustness.rests_on:
         listed = "; ".join(f"the {omission.kind} {omission.label}" for omission in critical[:3])
         more = f"; and {len(critical) - 3} more" if len(critical) > 3 else ""

@@ -27,13 +27,11 @@ from bomfit.estimation.problem import Problem
 from bomfit.forces.models import Model
 from bomfit.pipeline.map_panels import panels_of
 from bomfit.pipeline.model_warnings import poor_fit_reason
-from bomfit.records.estimate import Estimate
+from bomfit.records.estimate import INTERVAL_QUANTILES, Estimate, Interval
 from bomfit.records.outcome import PoleMap, Raster
 from bomfit.records.poles import (
-    INTERVAL_QUANTILES,
     REGION_PROBABILITIES,
     GivenPole,
-    Interval,
     Minimum,
     Omitted,
     RasterReport,

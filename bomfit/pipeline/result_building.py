@@ -73,7 +73,7 @@ def build_outcome(
     warnings = [
         *warnings,
         *body_warnings(verdict.body),
-        *model_warnings(models, reference_fit, maps, dataset.settings),
+        *model_warnings(models, reference_fit, maps, dataset.settings, verdict),
     ]
     magnitude = verdict.body and verdict.body.absolute_magnitude
     result = Result(

@@ -1,4 +1,4 @@
-"""The fit of the model `sunlight`: its map, its regions, and what it implies of the body."""
+"""The fits of the models with `sunlight`, its map and regions, and what it implies of the body."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bomfit.core.arrays import Floats
+from bomfit.core.arrays import Floats, dot, length
+from bomfit.core.constants import GM_SUN
 from bomfit.core.errors import FitError
 from bomfit.core.frames import direction
 from bomfit.core.warnings import CodedWarning
+from bomfit.dynamics.ephemeris import MajorBody
+from bomfit.estimation.causes.joint_fit import fit_gas_and_sunlight
 from bomfit.estimation.least_squares import Fit
 from bomfit.estimation.poles.raster import raster_axes
 from bomfit.estimation.poles.signed_fit import TOLERANCE_CHI2, SignedPoleFit, fit_signed_pole, refit
@@ -19,14 +22,17 @@ from bomfit.estimation.problem import Problem
 from bomfit.forces.models import Model
 from bomfit.forces.sunlight import area_to_mass_m2_kg, lambda0_of, phi_of
 from bomfit.pipeline.map_panels import signed_panels_of
+from bomfit.pipeline.verdict.cause import priors_of
 from bomfit.records.body import Body
+from bomfit.records.estimate import Interval
 from bomfit.records.outcome import PoleMap, Raster
-from bomfit.records.poles import REGION_PROBABILITIES, Interval, Region
+from bomfit.records.poles import REGION_PROBABILITIES, Region
 from bomfit.records.settings import Settings
 from bomfit.records.sunlight import SunlightPoint, SunlightResult
 from bomfit.records.verdict import Verdict
 
 _ROCKET_M2_KG = 3e-3  # asteroids have shown under 1e-3, and an empty stage of 3 by 9 m and 2.5 t has 1e-2
+_ROCKET_PERIHELION_AU = 1.3  # a stage left Earth, so its orbit still comes near
 _LEAST_PRIOR_WIDTH = 0.1  # of phi: even a body whose size and density are given is no exact spheroid
 
 
@@ -46,8 +52,9 @@ def study_sunlight(
     """Fit and map sunlight on the body by which the verdict was judged. Raises FitError."""
     body = verdict.body
     assert body, "a new verdict has one"
-    model = model.holding({"axis_ratio": body.axis_ratio.typical, "bond_albedo": body.bond_albedo})
-    prior = _phi_prior(body, verdict)
+    model = _on_typical_shape(model, body)
+    # Where sunlight is ruled out, a free phi shows what kind of body it would need.
+    prior = _phi_prior(body) if body.phi and not verdict.rules_out_sunlight else None
     found = fit_signed_pole(problem, model, reference.evaluation, prior)
     posterior, (_, phi, lambda0) = found.posterior, found.posterior.draws
     result = SunlightResult(
@@ -65,16 +72,28 @@ def study_sunlight(
     )
     panels = partial(signed_panels_of, posterior, found.quoted)
     pole_map = PoleMap(_raster(posterior, settings.step_deg), panels, [], phi)
-    return SunlightStudy(
-        found.quoted, result, pole_map, [w.about(model.name) for w in _warnings(found, result, settings)]
-    )
+    warnings = list(_warnings(found, result, settings))
+    if not body.has_coma and _comes_near_earth(problem, reference):
+        warnings += _rocket_warnings(result.area_to_mass_m2_kg)
+    return SunlightStudy(found.quoted, result, pole_map, [warning.about(model.name) for warning in warnings])
 
 
-def _phi_prior(body: Body, verdict: Verdict) -> tuple[float, float] | None:
-    """The mean and sigma of a normal that spans the body's range. None where the data need more than that:
-    a free phi then shows what kind of body sunlight would need."""
-    if not (phi := body.phi) or (verdict.sunlight and verdict.sunlight.exceeds_limit):
-        return None
+def fit_with_gas(problem: Problem, reference: Fit, model: Model, body: Body, seed: int) -> Fit:
+    """Fit `bom+sunlight` on the body by which the verdict was judged. Raises FitError."""
+    priors = priors_of(body)
+    phi_prior = _phi_prior(body) if body.phi else (0.0, priors.most_phi)
+    model = _on_typical_shape(model, body)
+    return fit_gas_and_sunlight(problem, model, reference.evaluation, priors, phi_prior, seed)
+
+
+def _on_typical_shape(model: Model, body: Body) -> Model:
+    return model.holding({"axis_ratio": body.axis_ratio.typical, "bond_albedo": body.bond_albedo})
+
+
+def _phi_prior(body: Body) -> tuple[float, float]:
+    """The mean and sigma of a normal that spans the range of a body whose size is known."""
+    phi = body.phi
+    assert phi, "the size is known"
     middle = (phi.high + phi.low) / 2
     return middle, max((phi.high - phi.low) / 2, _LEAST_PRIOR_WIDTH * middle)
 
@@ -127,10 +146,24 @@ def _warnings(found: SignedPoleFit, result: SunlightResult, settings: Settings) 
         )
     if settings.pole and not result.given_pole:
         yield CodedWarning("given_pole_untested", "the fit with the given pole did not converge.")
-    if (ratio := result.area_to_mass_m2_kg).low_95 > _ROCKET_M2_KG:
+
+
+def _comes_near_earth(problem: Problem, reference: Fit) -> bool:
+    """Whether the orbit is an ellipse about the Sun with a low perihelion, for most of the observed time."""
+    days_tdb = problem.measurements.days_tdb[problem.used]
+    sun = problem.propagator.ephemeris.states(MajorBody.SUN, days_tdb)
+    position, velocity = np.hsplit(reference.evaluation.trajectory.states(days_tdb) - sun, 2)
+    momentum = np.cross(position, velocity)
+    e = length(np.cross(velocity, momentum) / GM_SUN - position / length(position)[:, None])
+    q_au = dot(momentum, momentum) / GM_SUN / (1 + e)
+    return bool(np.median(e) < 1 and np.median(q_au) < _ROCKET_PERIHELION_AU)
+
+
+def _rocket_warnings(ratio_m2_kg: Interval) -> Iterator[CodedWarning]:
+    if ratio_m2_kg.low_95 > _ROCKET_M2_KG:
         yield CodedWarning(
             "area_to_mass_artificial",
-            f"it would take an area-to-mass ratio of {ratio.median:.2g} m^2/kg, "
+            f"it would take an area-to-mass ratio of {ratio_m2_kg.median:.2g} m^2/kg, "
             "at least that of a rocket stage. "
             "If the orbit is like Earth's, check that the object is not artificial.",
         )

@@ -9,6 +9,8 @@ from msgspec import Meta
 from bomfit.forces.sunlight import phi_of
 from bomfit.records.estimate import Estimate
 
+FROM_COMA = "at most what the coma's light allows"
+"""The source of a comet's diameter, if nothing but its magnitudes is known."""
 _BOND_OVER_GEOMETRIC = 0.39  # the phase integral for the slope G = 0.15 (Bowell et al. 1989)
 # No density in g/cm^3 reaches 30, so that slip is refused.
 _LIMITS = {"albedo": (0.005, 1.0), "density_kg_m3": (30.0, 25_000.0), "axis_ratio": (0.3, 1.0)}
@@ -57,6 +59,13 @@ class Body(msgspec.Struct, frozen=True, kw_only=True):
     density_kg_m3: Property
     axis_ratio: Property
     """The polar radius over the equatorial."""
+    has_coma: bool = False
+    """It is a comet by its designation. Unless its diameter was measured or given, that is an upper limit."""
+
+    @property
+    def size_is_a_limit(self) -> bool:
+        """Whether the diameter comes from a coma's light, so that only its `high` end is known."""
+        return bool(self.diameter_m and self.diameter_m.source == FROM_COMA)
 
     @property
     def bond_albedo(self) -> float:

@@ -1,8 +1,14 @@
 """A number with its uncertainty."""
 
 import math
+from typing import Self
 
 import msgspec
+import numpy as np
+
+from bomfit.core.arrays import Floats
+
+INTERVAL_QUANTILES = (0.025, 0.1587, 0.5, 0.8413, 0.975)
 
 
 class Estimate(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -12,6 +18,21 @@ class Estimate(msgspec.Struct, frozen=True, omit_defaults=True):
     sigma: float
     sigma_shared: float | None = None
     """For a model's parameter: its sigma once the errors that observations share are allowed for."""
+
+
+class Interval(msgspec.Struct, frozen=True):
+    """The posterior's median, and its central 68.3% and 95% intervals."""
+
+    low_95: float
+    low_68: float
+    median: float
+    high_68: float
+    high_95: float
+
+    @classmethod
+    def of(cls, draws: Floats) -> Self:
+        """From values that each stand for an equal share of the probability."""
+        return cls(*np.quantile(draws, INTERVAL_QUANTILES).tolist())
 
 
 def rounded(estimate: Estimate, unit: float = 1.0) -> tuple[str, str]:

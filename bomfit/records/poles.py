@@ -1,17 +1,14 @@
 """The part of a result that belongs to a model with `bom`. docs/results.md describes it."""
 
-from typing import Literal, Self
+from typing import Literal
 
 import msgspec
-import numpy as np
 
-from bomfit.core.arrays import Floats
-from bomfit.records.estimate import Estimate
+from bomfit.records.estimate import Estimate, Interval
 from bomfit.records.verdict import DETECTED_BELOW
 from bomfit.theory.summary import PoleTheory
 
 REGION_PROBABILITIES = (0.683, 0.95, 0.997)
-INTERVAL_QUANTILES = (0.025, 0.1587, 0.5, 0.8413, 0.975)
 
 
 class Minimum(msgspec.Struct, frozen=True, kw_only=True):
@@ -45,21 +42,6 @@ class Region(msgspec.Struct, frozen=True):
 
     probability: float
     area_deg2: float
-
-
-class Interval(msgspec.Struct, frozen=True):
-    """The posterior's median, and its central 68.3% and 95% intervals."""
-
-    low_95: float
-    low_68: float
-    median: float
-    high_68: float
-    high_95: float
-
-    @classmethod
-    def of(cls, draws: Floats) -> Self:
-        """From values that each stand for an equal share of the probability."""
-        return cls(*np.quantile(draws, INTERVAL_QUANTILES).tolist())
 
 
 class Significance(msgspec.Struct, frozen=True, kw_only=True):

@@ -45,3 +45,4 @@ class ScreenRow(msgspec.Struct, frozen=True, kw_only=True):
     folder: str | None = None
     warnings: str | None = None
     message: str = ""
+    log10_odds_beyond_sunlight: float | None = None

@@ -4,7 +4,8 @@ from typing import Literal
 
 import msgspec
 
-from bomfit.records.poles import Interval, Region
+from bomfit.records.estimate import Interval
+from bomfit.records.poles import Region
 
 
 class SunlightPoint(msgspec.Struct, frozen=True, kw_only=True):

@@ -1,5 +1,6 @@
 """The verdict of a result: is there an acceleration, and what can cause it? See docs/verdict.md."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from typing import Literal, get_args
@@ -8,6 +9,7 @@ import msgspec
 
 from bomfit.records.body import Body
 from bomfit.records.estimate import Estimate
+from bomfit.records.posterior import Posterior
 
 Finding = Literal["beyond_sunlight", "acceleration", "sunlight", "doubtful", "no_acceleration"]
 FINDINGS: tuple[Finding, ...] = get_args(Finding)
@@ -18,6 +20,10 @@ DETECTED_BELOW = 0.01
 LOST_ABOVE = 0.05
 """A detection rests on observations without which its false-alarm probability is above this. It is well
 above `DETECTED_BELOW`, so that a marginal detection is not said to rest on every one of its nights."""
+BEYOND_LOG10_ODDS = 2.0
+"""Odds of 100 to 1 for more than sunlight make a dark-comet candidate."""
+UNDECIDED_LOG10_ODDS = 1.0
+"""From odds of 10 to 1 up, the data ask for more than sunlight, even if it fits."""
 SMALLEST_SHOWN = 1e-12
 """No model of the errors is good enough to tell smaller probabilities apart."""
 
@@ -33,17 +39,13 @@ class Loss(msgspec.Struct, frozen=True, kw_only=True):
 
 
 class SunlightNeed(msgspec.Struct, frozen=True, kw_only=True):
-    """How much sunlight the data need at the least, whatever the body's shape and spin."""
+    """A lower bound on the sunlight that the data would need. The odds decide the finding, and not this."""
 
     least_phi: float
     times_typical: float
     """Over the phi of a typical body of this size."""
     limit: float
     """The same ratio for the smallest, lightest and flattest body that the priors allow."""
-
-    @property
-    def exceeds_limit(self) -> bool:
-        return self.times_typical > self.limit
 
 
 class Outgassing(msgspec.Struct, frozen=True, kw_only=True):
@@ -77,11 +79,28 @@ class Verdict(msgspec.Struct, frozen=True, kw_only=True):
     """With a detection, if the size is known."""
     outgassing: Outgassing | None = None
     """For the finding `beyond_sunlight`."""
+    log10_odds_beyond_sunlight: float | None = None
+    """With a detection, if the size is known: of gas with sunlight, against sunlight alone."""
+    posterior: Posterior | None = None
+    """With the odds, if sunlight and balanced outgassing together fit the data."""
+    accelerations_fit_data: bool = True
+    """False if A1+A2+A3 is a poor fit. Do not quote `accelerations` then."""
+
+    @property
+    def quotable_accelerations(self) -> dict[str, Estimate]:
+        """`accelerations`, or none if they do not fit the data."""
+        return self.accelerations if self.accelerations_fit_data else {}
 
     @property
     def is_significant(self) -> bool:
         """Whether gravity fails the test, even if that is `doubtful`."""
         return self.finding != "no_acceleration"
+
+    @property
+    def rules_out_sunlight(self) -> bool:
+        """Whether the odds are 100 or more against sunlight alone, even if the finding is `doubtful`."""
+        odds = self.log10_odds_beyond_sunlight
+        return self.finding == "beyond_sunlight" or (odds is not None and odds >= BEYOND_LOG10_ODDS)
 
     @property
     def heading(self) -> str:
@@ -96,6 +115,18 @@ def probability_text(probability: float) -> str:
         if probability < SMALLEST_SHOWN
         else f"{probability:.{1 + (probability > 1e-3)}g}"
     )
+
+
+def odds_text(log10_odds: float) -> str:
+    """As in "4 to 1", "1 to 20" or "1e14 to 1". It rounds down, to the digits that seeds agree on."""
+    size = abs(log10_odds)
+    power = math.floor(size)
+    ratio = (
+        str(int(10 ** (size - power) + 1e-9) * 10**power)
+        if power < 4
+        else f"1e{power - power % 10 * (power > 99)}"
+    )
+    return f"{ratio} to 1" if log10_odds >= 0 else f"1 to {ratio}"
 
 
 def count_findings(findings: Iterable[str]) -> str:

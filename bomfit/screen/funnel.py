@@ -152,6 +152,7 @@ def _row(judgement: Judgement) -> ScreenRow:
         delta_chi2=verdict.delta_chi2,
         **_accelerations(judgement),
         **_size(verdict),
+        log10_odds_beyond_sunlight=verdict.log10_odds_beyond_sunlight,
         observations=len(days),
         outliers=int(np.sum(dataset.weights.left_out == "")) - len(days),
         apparitions=int(apparition_numbers(days)[-1]) + 1,
@@ -165,14 +166,14 @@ def _row(judgement: Judgement) -> ScreenRow:
 def _accelerations(judgement: Judgement) -> dict[str, Any]:
     verdict, evidence = judgement.verdict, judgement.evidence
     cells: dict[str, float | None] = {}
-    for name, found in verdict.accelerations.items():
+    for name, found in verdict.quotable_accelerations.items():
         limit = verdict.upper_limits.get(name)
         cells |= {name: found.value, f"{name}_sigma": found.sigma, f"{name}_limit_95": limit}
     cells["c0_high_95"] = verdict.upper_limits.get("C0")
     if verdict.is_significant:
         cells["least_acceleration"] = least_size(evidence.inverse_square_system, FORCE_PARTS)
-    if verdict.is_significant and verdict.accelerations:
-        cells["c0_high_95"] = float(evidence.c0_posterior().c0_quantiles([0.975])[0])
+    if verdict.posterior:
+        cells["c0_high_95"] = verdict.posterior.C0.high_95
     return cells
 
 

@@ -9,13 +9,14 @@ import numpy as np
 from msgspec import structs
 
 from bomfit.records.screens import STATUSES, ScreenRow
-from bomfit.records.verdict import FINDINGS
+from bomfit.records.verdict import BEYOND_LOG10_ODDS, FINDINGS
 from bomfit.screen.false_discovery import q_values
 
 SCHEMA = """
 CREATE TABLE IF NOT EXISTS objects (name PRIMARY KEY, fingerprint, exit_status, row);
-CREATE TEMPORARY TABLE ranks (name PRIMARY KEY, class, probability, gain);
+CREATE TEMPORARY TABLE ranks (name PRIMARY KEY, class, odds, probability, gain);
 """
+_WITHOUT_ODDS = BEYOND_LOG10_ODDS - 1e-9  # one of unknown size follows those that are beyond sunlight
 
 
 class Entered(NamedTuple):
@@ -52,20 +53,23 @@ class Journal:
 
     def confirm(self, row: ScreenRow) -> None:
         """Count a stored row among this run's."""
-        finding = FINDINGS.index(row.finding) if row.finding else 0
+        is_candidate, odds = row.status == "candidate", row.log10_odds_beyond_sunlight
+        finding = FINDINGS.index(row.finding) if row.finding and not is_candidate else 0
         rank = (
             STATUSES.index(row.status) * len(FINDINGS) + finding,
+            (_WITHOUT_ODDS if odds is None else odds) if is_candidate else 0,
             row.false_alarm_probability,
             row.delta_chi2,
         )
-        self._database.execute("INSERT OR REPLACE INTO ranks VALUES (?, ?, ?, ?)", (row.object, *rank))
+        self._database.execute("INSERT OR REPLACE INTO ranks VALUES (?, ?, ?, ?, ?)", (row.object, *rank))
 
     def ranked(self) -> Iterator[ScreenRow]:
-        """This run's rows with their q-values, by status, then by finding, then by significance."""
+        """This run's rows with their q-values, by status, then by odds or finding, then by significance."""
         tested = "SELECT probability FROM ranks WHERE probability IS NOT NULL ORDER BY probability"
         probabilities = np.fromiter((p for (p,) in self._database.execute(tested)), dtype=float)
         q = q_values(probabilities)
-        query = "SELECT row FROM ranks JOIN objects USING (name) ORDER BY class, probability, gain DESC, name"
+        order = "class, odds DESC, probability, gain DESC, name"
+        query = f"SELECT row FROM ranks JOIN objects USING (name) ORDER BY {order}"
         for row in (_decoded(stored) for (stored,) in self._database.execute(query)):
             p = row.false_alarm_probability
             yield (

@@ -34,15 +34,23 @@ def chosen_truth(
     return {**marsden, "C0": c0 or published["C0"], "ra_deg": float(ra_deg), "dec_deg": float(dec_deg)}
 
 
-def sunlit_truth(pole: tuple[float, float] | None, chosen: Mapping[str, float | None]) -> dict[str, float]:
-    """Sunlight's parameters, with its defaults for those that are None. `pole` is the spin's north."""
+def sunlit_truth(
+    pole: tuple[float, float] | None, chosen: Mapping[str, float | None], c0: float | None = None
+) -> dict[str, float]:
+    """Sunlight's parameters, with its defaults for those that are None. `pole` is the spin's north.
+
+    With `c0`, the body also outgasses along that axis.
+    """
     if pole is None or not chosen["phi"]:
         raise InputError("Sunlight needs --phi and --pole, which is then the north pole of the spin.")
     given = {name: value for name, value in chosen.items() if value is not None} | {
         "ra_deg": pole[0],
         "dec_deg": pole[1],
     }
-    return {parameter.name: given.get(parameter.name, parameter.default) for parameter in SUNLIGHT.parameters}
+    truth = {
+        parameter.name: given.get(parameter.name, parameter.default) for parameter in SUNLIGHT.parameters
+    }
+    return {"C0": c0} | truth if c0 else truth
 
 
 def truth_comments(parameters: Mapping[str, float]) -> list[str]:

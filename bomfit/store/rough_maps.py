@@ -7,8 +7,8 @@ import numpy as np
 
 from bomfit.core.arrays import Floats
 from bomfit.pipeline.map_panels import box_axes_deg
+from bomfit.records.estimate import INTERVAL_QUANTILES, Interval
 from bomfit.records.outcome import MapPanel, Raster
-from bomfit.records.poles import INTERVAL_QUANTILES, Interval
 from bomfit.records.results import ModelResult
 
 _DELTA_CHI2_95 = 6.0  # for two parameters

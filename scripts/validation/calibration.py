@@ -16,19 +16,14 @@ import msgspec
 import numpy as np
 from scipy.stats import kstest
 
-from bomfit.astrometry.table import ObservationTable
-from bomfit.core.arrays import Floats
 from bomfit.core.constants import ARCSEC_PER_RAD
 from bomfit.core.frames import ra_dec_deg
 from bomfit.estimation.least_squares import Fit
 from bomfit.estimation.problem import Problem
-from bomfit.forces.models import force_values
-from bomfit.measurement.optical import observe
 from bomfit.pipeline.analysis import analyse, settled
 from bomfit.pipeline.loading.dataset import Dataset
 from bomfit.records.poles import PoleResult
-from bomfit.simulation.orbits import nearest_orbit
-from scripts.validation.common import Figure, near, on_all_cores, real
+from scripts.validation.common import Figure, near, on_all_cores, real, with_simulated_force
 
 _TRIALS = 500
 
@@ -78,23 +73,9 @@ def simulated_like_2010_rf12(
 ) -> Dataset:
     """The real times, stations and sigmas, with SIMULATED positions."""
     dataset, problem, fit = _real_geometry()
-    ra_deg, dec_deg = ra_dec_deg(_observed_directions(problem, fit, force_values(truth), random))
-    rows = [replace(row, simulated=True) for row in dataset.table.rows]
-    for index, ra, dec in zip(problem.table_row, ra_deg, dec_deg, strict=True):
-        rows[index] = replace(rows[index], ra_deg=ra, dec_deg=dec)
-    chosen = msgspec.structs.replace(dataset.settings, **settings)
-    return replace(dataset, table=ObservationTable(rows), settings=chosen)
-
-
-def _observed_directions(
-    problem: Problem, fit: Fit, force: dict[str, float], random: np.random.Generator
-) -> Floats:
-    measurements, propagator = problem.measurements, problem.propagator
-    orbit = nearest_orbit(propagator, fit.evaluation.trajectory, measurements.days_tdb, force)
-    path = propagator.propagate(orbit, *measurements.span_days_tdb)
     noise_arcsec = np.linalg.cholesky(problem.full_covariance) @ random.standard_normal((len(problem), 2, 1))
-    noise_rad = np.sum(noise_arcsec * measurements.east_north, axis=1) / ARCSEC_PER_RAD
-    return observe(path, measurements.observers).direction + noise_rad
+    dataset = with_simulated_force(dataset, problem, fit, truth, noise_arcsec[:, :, 0] / ARCSEC_PER_RAD)
+    return replace(dataset, settings=msgspec.structs.replace(dataset.settings, **settings))
 
 
 @cache

@@ -8,23 +8,20 @@ and the run is repeated up to the verdict. It is recovered if the verdict is an 
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from bomfit.astrometry.table import ObservationTable
 from bomfit.core.constants import ARCSEC_PER_RAD
 from bomfit.core.frames import ra_dec_deg
 from bomfit.forces.models import force_values
-from bomfit.pipeline.analysis import analyse, evidence_of, settled
+from bomfit.pipeline.analysis import analyse, judge, settled
 from bomfit.pipeline.loading.dataset import Dataset
-from bomfit.pipeline.verdict import verdict_of
 from bomfit.records.results import Result
 from bomfit.records.verdict import Verdict
-from scripts.validation.common import SHARED, Figure, dataset_in, on_all_cores
+from scripts.validation.common import SHARED, Figure, dataset_in, on_all_cores, with_positions
 
 _CONTROLS = SHARED / "controls"
 _WITH_DRIFT = "1566"
@@ -67,7 +64,7 @@ def control(name: str) -> Dataset:
 
 def verdict_on(dataset: Dataset) -> Verdict:
     """Without fitting the models."""
-    return verdict_of(evidence_of(dataset, *settled(dataset, 1, lambda warning: None)), dataset)
+    return judge(dataset).verdict
 
 
 def _false_alarms(results: dict[str, Result]) -> Iterator[Figure]:
@@ -140,13 +137,7 @@ def _recoveries(name: str) -> list[bool]:
         # The state moves with the force, so that the object stays where it was seen, as nearly as it can.
         step = np.append(system.best_states(force) - system.best_states(0 * force), force)
         shifts_rad = (fit.evaluation.comparison.partials @ step)[:, :, None] / ARCSEC_PER_RAD
-        places = zip(
-            *ra_dec_deg(measurements.direction + np.sum(shifts_rad * measurements.east_north, axis=1)),
-            strict=True,
-        )
-        rows = [replace(row, simulated=True) for row in dataset.table.rows]
-        for index, (ra, dec) in zip(problem.table_row, places, strict=True):
-            rows[index] = replace(rows[index], ra_deg=ra, dec_deg=dec)
-        finding = verdict_on(replace(dataset, table=ObservationTable(rows))).finding
+        directions = measurements.direction + np.sum(shifts_rad * measurements.east_north, axis=1)
+        finding = verdict_on(with_positions(dataset, problem, directions)).finding
         recovered.append(finding not in ("no_acceleration", "doubtful"))
     return recovered

@@ -1,8 +1,9 @@
 """Gas or sunlight?
 
 Bennu's drift follows from its measured size, density, thermal inertia, period, albedo and obliquity, with
-nothing fitted. The objects are real unless marked, and have the default priors. `sunlit/` was made by an
-independent program, with sunlight alone.
+nothing fitted. The objects are real unless marked, and have the default priors. The SIMULATED sets are from
+an independent program: `sunlit/` has sunlight alone, `simulated/` gas and an A1, and `gas-and-sunlight/` both
+forces. The odds are found with five seeds, and should repeat to 0.3 in log10, or 5%.
 
 Each of the 200 trials has the times, stations and sigmas of 2010 RF12, a random pole, a lag drawn from its
 prior, and a density from 1,000 to 3,000 kg/m^3, which is the range that the fit is told.
@@ -15,33 +16,40 @@ from collections.abc import Iterator
 import numpy as np
 
 from bomfit.core.constants import AU_KM, GM_SUN, YEAR_DAYS
-from bomfit.core.frames import ra_dec_deg
+from bomfit.core.frames import angle_between_axes_deg, direction, ra_dec_deg
 from bomfit.forces.force import OrbitPoints
 from bomfit.forces.sunlight import acceleration, lambda0_of, phi_of
 from bomfit.pipeline.analysis import analyse
 from bomfit.records.body import BodySettings
-from bomfit.records.estimate import two_digits
 from bomfit.records.results import ModelResult
 from scripts.validation.calibration import rate, simulated_like_2010_rf12
 from scripts.validation.common import SHARED, Figure, below, dataset_in, near, on_all_cores, real, result_of
 from scripts.validation.controls import verdict_on
 
 _TRIALS = 200
-_EXPECTED = {
-    "objects/2010RF12": "sunlight",
-    "objects/99942": "sunlight",
-    "objects/1862": "sunlight",
-    "sunlit/1998KY26": "sunlight",
-    "sunlit/2005VL1": "sunlight",
-    "objects/2003RM": "beyond_sunlight",
-    "objects/2012UR158": "beyond_sunlight",
-    "objects/1I": "beyond_sunlight",
+_NOT_BEYOND, _BEYOND = ("sunlight", "acceleration"), ("beyond_sunlight",)
+EXPECTED = {
+    "objects/2010RF12": ("sunlight",),
+    **dict.fromkeys(("objects/99942", "objects/1862", "sunlit/1998KY26", "sunlit/2005VL1"), _NOT_BEYOND),
+    **dict.fromkeys((f"objects/{name}" for name in ("2003RM", "2012UR158", "2016TA56", "1I")), _BEYOND),
+    **dict.fromkeys(
+        ("simulated/2006RH120", "gas-and-sunlight/2006RH120", "gas-and-sunlight/2010VL65"), _BEYOND
+    ),
 }
+"""The findings that would be right, by each object's place in the reference data."""
+_SEEDS = 5
+_UNIFORM_ARCSEC = (0.3, 1, 2, 3, 4, 4.5, 5, 5.5, 6, 7, 10)
 
 
 def figures() -> Iterator[Figure]:
     yield near("Bennu's drift, m/yr", bennu_drift_m_yr(), -285, 0.15 * 285, ".0f")
-    yield from on_all_cores(_finding, _EXPECTED)
+    yield from on_all_cores(_finding, EXPECTED)
+    for name in ("2006RH120", "2010VL65"):
+        yield from _gas_and_sunlight(name)
+    findings = on_all_cores(finding_at_uniform_weights, _UNIFORM_ARCSEC)
+    counts = ", ".join(f"{findings.count(finding)} {finding}" for finding in dict.fromkeys(findings))
+    quantity = '2012 UR158 at 11 uniform weights from 0.3" to 10"'
+    yield Figure(quantity, counts, "never sunlight", "sunlight" not in findings)
     yield from _sunlit()
     yield from _delay()
     credibility = np.array(on_all_cores(credibility_of_a_random_pole, range(_TRIALS)))
@@ -89,14 +97,36 @@ def credibility_of_a_random_pole(seed: int) -> float:
     return found.given_pole.credibility if found and found.given_pole else 1.0
 
 
+def finding_at_uniform_weights(sigma_arcsec: float) -> str:
+    """That of 2012 UR158, whose signal fades from plain to none as the sigma grows."""
+    return verdict_on(real("2012 UR158", error_model={"uniform_arcsec": sigma_arcsec})).finding
+
+
 def _finding(place: str) -> Figure:
     folder, name = place.split("/")
-    dataset = dataset_in(SHARED / folder, name)
-    verdict, label = verdict_on(dataset), "SIMULATED " * dataset.simulated + dataset.entry.name
-    need = verdict.sunlight
-    times = f": {two_digits(need.times_typical)}, {two_digits(need.limit)}" if need else ""
-    quantity = f"{label}: finding, least and most times a typical body's sunlight"
-    return Figure(quantity, verdict.finding + times, _EXPECTED[place], verdict.finding == _EXPECTED[place])
+    datasets = [dataset_in(SHARED / folder, name, seed=seed) for seed in range(_SEEDS)]
+    verdicts = [*map(verdict_on, datasets)]
+    odds = [verdict.log10_odds_beyond_sunlight or 0 for verdict in verdicts]
+    findings = {verdict.finding for verdict in verdicts}
+    label = f"SIMULATED `{place}`" if datasets[0].simulated else datasets[0].entry.name
+    ours = f"{' or '.join(sorted(findings))}: {min(odds):+.2f} to {max(odds):+.2f}"
+    repeats = np.ptp(odds) <= max(0.3, 0.05 * abs(odds[0]))
+    is_right = findings <= set(EXPECTED[place]) and bool(repeats)
+    return Figure(f"{label}: finding, log10 of the odds", ours, " or ".join(EXPECTED[place]), is_right)
+
+
+def _gas_and_sunlight(name: str) -> Iterator[Figure]:
+    folder, label = SHARED / "gas-and-sunlight", f"SIMULATED `gas-and-sunlight/{name}`"
+    truth = json.loads((folder / "truth.json").read_text())[name]
+    posterior = verdict_on(dataset_in(folder, name)).posterior
+    assert posterior, "gas and sunlight together fit"
+    c0, pole = posterior.C0, posterior.pole
+    ours, holds = f"{c0.low_95:.2g} to {c0.high_95:.2g}", c0.low_95 < truth["c0"] < c0.high_95
+    yield Figure(f"{label}: 95% interval of C0", ours, f"holds {truth['c0']:.2g}", holds)
+    axes = direction(pole.ra_deg, pole.dec_deg), direction(truth["ra_deg"], truth["dec_deg"])
+    miss_deg, radius_deg = float(angle_between_axes_deg(*axes)), pole.radius_95_deg
+    wanted = f"under the 95% radius, {radius_deg:.2g}"
+    yield Figure(f"{label}: error of the axis, degrees", f"{miss_deg:.2g}", wanted, miss_deg < radius_deg)
 
 
 def _sunlit() -> Iterator[Figure]:

@@ -16,7 +16,7 @@ def test_every_public_name_is_there():
 
 def test_no_submodule_can_shadow_a_public_name():
     submodules = {module.name for module in pkgutil.iter_modules(bomfit.__path__)}
-    assert {"batch", "theory"} <= submodules and not submodules & set(bomfit.__all__)
+    assert {"runs", "theory"} <= submodules and not submodules & set(bomfit.__all__)
 
 
 def test_one_page_has_every_public_name():

@@ -45,7 +45,7 @@ def test_a_leap_second_stays_in_its_day():
 
 def test_an_outcome_prints_as_a_few_lines(demo_outcome):
     text = repr(demo_outcome)
-    assert text.startswith("SIMULATED") and len(text.splitlines()) < 12
+    assert text.startswith("SIMULATED") and len(text.splitlines()) < 14
     assert demo_outcome.result.verdict.heading in text and "independent errors" in text
     reason = f"gravity is a POOR FIT: {demo_outcome.result.models['gravity'].poor_fit_reason}."
     assert reason in text and reason in demo_outcome._repr_html_()

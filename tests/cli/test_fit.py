@@ -37,7 +37,7 @@ def raster():
 def test_the_files_are_as_promised_and_hold_the_truth(fit):
     ran, result = fit(), stored()
     assert (ran.exit_code, result["format"], result["object"]) == (0, 1, "2016 NJ33")
-    assert list(result["models"]) == ["gravity", "A1+A2+A3", "bom", "sunlight"]
+    assert list(result["models"]) == ["gravity", "A1+A2+A3", "bom", "sunlight", "bom+sunlight"]
     bom, truth, nodes = result["models"]["bom"], result["truth"]["parameters"], raster()
     assert list(bom["elements"]) == ["epoch_jd_tdb", *ELEMENTS]
     assert bom["covariance"]["names"] == [*ELEMENTS, "C0", "ra_deg", "dec_deg"]
@@ -108,7 +108,7 @@ def test_a_model_that_fails_is_reported_and_the_others_stand(fit, monkeypatch):
     monkeypatch.setattr(models, "fit_model", fit_model)
     ran = fit()
     assert (ran.exit_code, "FAILED: it diverged" in ran.stdout) == (0, True)
-    assert [model["converged"] for model in stored()["models"].values()] == [True, True, False, True]
+    assert [model["converged"] for model in stored()["models"].values()] == [True, True, False, True, True]
     assert not (FOLDER / "raster-bom.csv").exists()
     earlier, ran = stored(), fit("--models bom")
     assert (ran.exit_code, "No model converged (bom: it diverged)" in ran.stderr) == (4, True)

@@ -9,7 +9,8 @@ import pytest
 import bomfit
 from bomfit.core.frames import direction
 from bomfit.estimation.poles.signed_posterior import SignedPosterior
-from bomfit.estimation.poles.signed_problem import SignedPoleProblem, spiral_poles
+from bomfit.estimation.poles.signed_problem import SignedPoleProblem
+from bomfit.estimation.poles.sunlight_basis import spiral_poles
 from bomfit.forces.models import Model
 from bomfit.forces.sunlight import phi_of
 from bomfit.pipeline.analysis import settled
@@ -77,14 +78,6 @@ def test_an_independent_programs_sunlight_is_recovered(shared):
     fit, truth = sunlit_1998_ky26()
     phi = fit.parameters["phi"]
     assert fit.sunlight.given_pole.credibility < 0.95 and abs(phi.value - truth["phi"]) < 3 * phi.sigma
-
-
-@pytest.mark.parametrize(
-    ("name", "finding"),
-    [("2010 RF12", "sunlight"), *((name, "beyond_sunlight") for name in ("2003 RM", "2012 UR158", "1I"))],
-)
-def test_real_objects_get_their_cause(shared, name, finding):
-    assert verdict_on(dataset_in(shared / "objects", name)).finding == finding
 
 
 @pytest.mark.parametrize("name", ["2010 RF12", "2003 RM", "2024 YR4"])

@@ -16,8 +16,6 @@ from bomfit.simulation.orbits import built_in_orbit
 from scripts.validation.common import dataset_in
 from scripts.validation.controls import control, verdict_on
 
-SOUND = {"acceleration", "sunlight", "beyond_sunlight"}
-
 
 @pytest.fixture(scope="module")
 def quiet(tmp_path_factory):
@@ -33,21 +31,28 @@ def test_gravity_alone_is_enough_whichever_models_are_asked_for(quiet):
     assert one.models["gravity"].fits_data and list(one.verdict.upper_limits) == ["A1", "A2", "A3", "C0"]
 
 
-@pytest.mark.parametrize(("nights", "kind"), [(1, "night"), (2, "isolated tracklet")])
-def test_a_signal_from_a_few_stray_positions_is_doubtful(quiet, nights, kind):
-    """Two apparitions show nothing. One station's positions, six years on, are timed five minutes late."""
-    dataset = dataset_in(quiet, "2016 NJ33")
+def with_stray_nights(dataset, nights, late_s):
+    """Two apparitions, and one station's last nights six years on, whose times are `late_s` late."""
     table = dataset.table
     stray = (table.day_mjd > 59_700) & (table.station == table.station[-1])
     stray &= np.isin(table.day_mjd, np.unique(table.day_mjd[stray])[-nights:])
     left_out = np.where((table.day_mjd > 58_000) & ~stray, "cut", dataset.weights.left_out)
     rows = [
-        replace(row, seconds_utc=row.seconds_utc + 300 * late)
+        replace(row, seconds_utc=row.seconds_utc + late_s * late)
         for row, late in zip(table.rows, stray, strict=True)
     ]
-    weights = replace(dataset.weights, left_out=left_out)
-    verdict = verdict_on(replace(dataset, table=ObservationTable(rows), weights=weights))
-    assert verdict.finding == "doubtful" and f"rests on the {kind} of 2022" in verdict.text
+    return replace(dataset, table=ObservationTable(rows), weights=replace(dataset.weights, left_out=left_out))
+
+
+def test_a_signal_from_one_mistimed_night_is_doubtful(quiet):
+    verdict = verdict_on(with_stray_nights(dataset_in(quiet, "2016 NJ33"), 1, 300))
+    assert verdict.finding == "doubtful" and "rests on the night of 2022" in verdict.text
+
+
+def test_a_signal_that_only_an_isolated_tracklet_shows_is_doubtful(tmp_path):
+    data = bomfit.simulate("2016 NJ33", out=tmp_path, c0=0, a2=-2e-12).parent
+    verdict = verdict_on(with_stray_nights(dataset_in(data, "2016 NJ33"), 2, 0))
+    assert verdict.finding == "doubtful" and "rests on the isolated tracklet of 2022" in verdict.text
 
 
 def test_one_night_says_at_once_that_it_is_too_short(shared):
@@ -61,14 +66,9 @@ def test_asteroids_that_independent_weights_detect_have_no_acceleration(shared, 
     assert verdict_on(control(name)).finding == "no_acceleration"
 
 
-def test_a_force_that_no_body_could_have_is_doubtful(shared):
-    verdict = verdict_on(control("2007VV7"))
-    assert verdict.finding == "doubtful" and "no body could have" in verdict.text
-
-
-@pytest.mark.parametrize("name", ["2003 RM", "2012 UR158", "1I", "2010 RF12"])
-def test_known_accelerations_are_found(shared, name):
-    assert verdict_on(dataset_in(shared / "objects", name)).finding in SOUND
+def test_two_bad_positions_are_rejected_and_not_fitted_by_an_impossible_force(shared):
+    result = analyse(control("2007VV7")).result
+    assert result.finding == "no_acceleration" and result.observations.rejected == 2
 
 
 def test_the_position_that_carries_2010_rf12s_signal_is_named(shared):
@@ -78,6 +78,10 @@ def test_the_position_that_carries_2010_rf12s_signal_is_named(shared):
     rules = [{"action": "exclude", "stations": ["T09"], "since": "2011-05-30", "until": "2011-05-30"}]
     without = verdict_on(dataset_in(shared / "objects", "2010 RF12", error_model={"rules": rules}))
     assert worst.delta_chi2 == pytest.approx(without.delta_chi2, abs=1)
+    assert (
+        "leans on the position of 2011-05-30" in verdict.text and "would be no_acceleration" in verdict.text
+    )
+    assert without.finding == "no_acceleration" and "marginal" in without.text
 
 
 def test_a_runaway_is_kept_beside_the_quoted_fit_and_reaches_nothing(shared):

@@ -34,7 +34,9 @@ def warned(outcome, **changes):
     """The warnings if the fit of bom had these changes."""
     result = outcome.result
     changed = result.models | {"bom": structs.replace(result.models["bom"], **changes)}
-    return " ".join(model_warnings(changed, result.reference_fit, outcome.maps, result.settings))
+    return " ".join(
+        model_warnings(changed, result.reference_fit, outcome.maps, result.settings, result.verdict)
+    )
 
 
 def test_a_detection_from_two_arcs_rests_on_both(demo_outcome):

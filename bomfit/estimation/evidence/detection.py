@@ -29,24 +29,28 @@ class Test(NamedTuple):
         return -math.expm1(len(DETECTION_MODELS) * math.log1p(-self.probability))
 
 
-def run_tests(system: LinearSystem, n_values: int) -> list[Test]:
-    """Every test of `DETECTION_MODELS`, the most significant first."""
-    tests = [run_test(system, model, n_values) for model in DETECTION_MODELS]
+def run_tests(system: LinearSystem, n_values: int, gravity_chi2: float = np.inf) -> list[Test]:
+    """Every test of `DETECTION_MODELS`, the most significant first.
+
+    `gravity_chi2` is that of gravity's full fit. The gains are counted from it, if the first order is worse.
+    """
+    tests = [run_test(system, model, n_values, gravity_chi2) for model in DETECTION_MODELS]
     return sorted(
         tests, key=lambda test: (test.probability, len(test.model.parameter_names) - test.delta_chi2)
     )
 
 
-def run_test(system: LinearSystem, model: Model, n_values: int) -> Test:
+def run_test(system: LinearSystem, model: Model, n_values: int, gravity_chi2: float = np.inf) -> Test:
     """Test one model, to first order. `n_values` counts the measured values behind `system`."""
     freedom = n_values - 6 - len(model.parameter_names)
     if freedom < 1:
         return Test(model, 0.0, 1.0)
     if model.has_pole:
-        return _pole_test(system, model, freedom)
+        return _pole_test(system, model, freedom, gravity_chi2)
     target = system.force_problem()[1]
     rest = system.unexplained_by(model) @ target
-    gain = _scaled_gain(system.floor + float(target @ target), system.floor + float(rest @ rest), freedom)
+    null_chi2 = min(system.floor + float(target @ target), gravity_chi2)
+    gain = _scaled_gain(null_chi2, system.floor + float(rest @ rest), freedom)
     return Test(model, gain, float(chi2_tail(np.array([gain]), len(model.parameter_names))[0]))
 
 
@@ -57,7 +61,7 @@ def chi2_tail(chi2: Floats, freedom: int) -> Floats:
     return np.exp(-half) * series + (np.array([math.erfc(x) for x in np.sqrt(half)]) if odd else 0)
 
 
-def _pole_test(system: LinearSystem, model: Model, freedom: int) -> Test:
+def _pole_test(system: LinearSystem, model: Model, freedom: int, gravity_chi2: float) -> Test:
     """The best pole gains a share of the noise's chi2 that depends only on the noise's direction.
 
     So only directions are drawn, and their lengths are integrated exactly, which reaches any probability.
@@ -66,7 +70,7 @@ def _pole_test(system: LinearSystem, model: Model, freedom: int) -> Test:
     span = np.linalg.svd(problem.matrix, full_matrices=False).U  # noise outside it helps no pole
     noise = np.random.default_rng(0).standard_normal((_DIRECTIONS, span.shape[1]))
     gains = best_gains(problem, np.vstack([problem.target, noise @ span.T]), polish=False)
-    gain = _scaled_gain(problem.null_chi2, problem.null_chi2 - gains[0], freedom)
+    gain = _scaled_gain(min(problem.null_chi2, gravity_chi2), problem.null_chi2 - gains[0], freedom)
     shares = np.maximum(gains[1:] / dot(noise, noise), 1e-12)
     return Test(model, gain, float(chi2_tail(gain / shares, span.shape[1]).mean()))
 

@@ -149,8 +149,12 @@ def strength_grids(best: Floats, sigma: Floats) -> tuple[Floats, Floats]:
 
 def log_density(fits: PoleFits) -> Floats:
     """The likelihood integrated over C0 >= 0, up to a constant."""
-    z = fits.c0 / fits.sigma_c0
-    log_positive = np.interp(z, _Z, _LOG_POSITIVE)
+    return np.log(fits.sigma_c0) - fits.chi2 / 2 + log_normal_integral(fits.c0 / fits.sigma_c0)
+
+
+def log_normal_integral(z: Floats) -> Floats:
+    """The log of the probability that a standard normal number lies below each `z`."""
+    logs = np.interp(z, _Z, _LOG_POSITIVE)
     if (far_below := z < _Z[0]).any():
-        log_positive[far_below] = -(z[far_below] ** 2) / 2 - np.log(-z[far_below] * math.sqrt(2 * math.pi))
-    return np.log(fits.sigma_c0) - fits.chi2 / 2 + log_positive
+        logs[far_below] = -(z[far_below] ** 2) / 2 - np.log(-z[far_below] * math.sqrt(2 * math.pi))
+    return logs

@@ -7,7 +7,8 @@ import numpy as np
 from bomfit.core.arrays import Floats, Ints
 from bomfit.core.frames import direction
 from bomfit.estimation.poles.posterior import CellPosterior, strength_grids
-from bomfit.estimation.poles.signed_problem import PoleMarginals, SignedPoleProblem, spiral_poles
+from bomfit.estimation.poles.signed_problem import PoleMarginals, SignedPoleProblem
+from bomfit.estimation.poles.sunlight_basis import spiral_poles
 
 _FIRST_ROWS = 30  # of 6 degrees
 _MAX_SPLITS = 10

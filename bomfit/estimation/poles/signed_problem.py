@@ -5,8 +5,9 @@ leaves in the residuals is smooth in the last two. So it is worked out at a few,
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,15 +17,15 @@ from bomfit.dynamics.propagation import Orbit
 from bomfit.estimation.linear import FORCE, STATE, pseudo_inverse, triangular_factor
 from bomfit.estimation.poles.pole_problem import PoleFits
 from bomfit.estimation.poles.posterior import log_density
+from bomfit.estimation.poles.sunlight_basis import SunlightBasis, spiral_poles
 from bomfit.estimation.problem import Evaluation, Problem
 from bomfit.forces.force import OrbitPoints
 from bomfit.forces.models import Model
-from bomfit.forces.registry import PARAMETERS, SIGNED_POLE_FORCE
+from bomfit.forces.registry import PARAMETERS
+from bomfit.forces.sunlight import SUNLIGHT
 
 _POLE_DEGREE, _POLE_SAMPLES = 10, 160
 _LAG_SAMPLES = 12
-_PROBES = 48  # places on the orbit at which the force is sampled for every pole and lag
-_HISTORIES = 120  # poles and lags for which it is sampled along the whole orbit
 _NEGLIGIBLE = 1e-6
 _LAG_SIGMAS = 3.0
 _CHUNK = 16_384  # poles times lags
@@ -153,22 +154,8 @@ class SignedPoleProblem:
         return Orbit(self.orbit.epoch_days_tdb, self.orbit.state + strength * state, force), chi2
 
     def descend(self, pole: Floats, log_lag: float, *, move_pole: bool = True) -> tuple[Floats, float]:
-        """The nearest minimum of chi2 with the lag's prior, by Levenberg-Marquardt."""
-        damping = 1.0
-        for _ in range(100):
-            moves = np.eye(3, 4, 1)
-            moves[:2, :3], moves[:2, 3] = move_pole * east_north(*ra_dec_deg(pole)), 0
-            here = np.append(pole, log_lag)
-            misfit = self._misfit(here)
-            slopes = np.array([self._misfit(here + 1e-6 * move) - misfit for move in moves]) / 1e-6
-            trial = here - np.linalg.solve(slopes @ slopes.T + damping * np.eye(3), slopes @ misfit) @ moves
-            gain = misfit @ misfit - np.sum(self._misfit(trial) ** 2)
-            if gain > 0:
-                pole, log_lag = unit(trial[:3]), float(trial[3])
-            if abs(gain) < 1e-5:
-                break
-            damping *= 0.3 if gain > 0 else 8
-        return pole, log_lag
+        """The nearest minimum of chi2 with the lag's prior."""
+        return descend(self._misfit, pole, log_lag, move_pole=move_pole)
 
     def _pull_and_squares(self, poles: Floats) -> tuple[Floats, Floats]:
         """signal . target and signal . signal, at each pole and each of `log_lags`."""
@@ -199,39 +186,37 @@ class SignedPoleProblem:
         )
 
 
-def spiral_poles(count: int) -> Floats:
-    """Unit vectors that cover the sphere evenly."""
-    z, longitude = (2 * np.arange(count) + 1) / count - 1, np.arange(count) * np.pi * (3 - np.sqrt(5))
-    return np.column_stack([np.sqrt(1 - z**2) * np.cos(longitude), np.sqrt(1 - z**2) * np.sin(longitude), z])
+def descend(
+    misfit_at: Callable[[Floats], Floats], pole: Floats, log_lag: float, *, move_pole: bool = True
+) -> tuple[Floats, float]:
+    """The nearest pole and log of the lag at which a misfit's square is least, by Levenberg-Marquardt.
+
+    `misfit_at` takes four numbers: the pole, which may be a little off unit length, and the log of the lag.
+    """
+    damping = 1.0
+    for _ in range(100):
+        moves = np.eye(3, 4, 1)
+        moves[:2, :3], moves[:2, 3] = move_pole * east_north(*ra_dec_deg(pole)), 0
+        here = np.append(pole, log_lag)
+        misfit = misfit_at(here)
+        slopes = np.array([misfit_at(here + 1e-6 * move) - misfit for move in moves]) / 1e-6
+        trial = here - np.linalg.solve(slopes @ slopes.T + damping * np.eye(3), slopes @ misfit) @ moves
+        gain = misfit @ misfit - np.sum(misfit_at(trial) ** 2)
+        if gain > 0:
+            pole, log_lag = unit(trial[:3]), float(trial[3])
+        if abs(gain) < 1e-5:
+            break
+        damping *= 0.3 if gain > 0 else 8
+    return pole, log_lag
 
 
 def _basis_of_histories(model: Model, points: OrbitPoints) -> tuple[Floats, Floats]:
-    """A few histories of force, shape (N, 3, K), and each sampled pole and lag as a sum of them.
-
-    The force at a few probes says how much of each history it takes.
-    """
-
-    def force(where: OrbitPoints, lags: Floats, poles: Floats) -> Floats:
-        ra_deg, dec_deg = ra_dec_deg(poles[..., None, :])
-        values: dict[str, Any] = dict(zip(model.free, (1.0, lags[..., None], ra_deg, dec_deg), strict=True))
-        return SIGNED_POLE_FORCE.at(where, dict(model.held) | values)
-
-    # Spread in time as the steps are, so that they are dense at perihelion, and never in step with the orbit.
-    chosen = np.unique((np.arange(_PROBES) * 0.618_034 % 1 * len(points.days_tdb)).astype(int))
-    evenly = np.interp(
-        np.arange(_PROBES) * 0.754_878 % 1, [0, 1], [points.days_tdb.min(), points.days_tdb.max()]
-    )
-    chosen = np.union1d(chosen, np.abs(points.days_tdb - evenly[:, None]).argmin(axis=1))
-    probes = OrbitPoints(points.days_tdb[chosen], points.position[chosen], points.velocity[chosen])
-
+    """A few histories of force, shape (N, 3, K), and each sampled pole and lag as a sum of them."""
+    *_, axis_ratio, bond_albedo = SUNLIGHT.arguments(dict(model.held))
+    basis = SunlightBasis.of(points, (axis_ratio, axis_ratio), bond_albedo, 10 * _NEGLIGIBLE)
     lags = (1 + _nodes(_LAG_SAMPLES)) / (1 - _nodes(_LAG_SAMPLES))
-    sampled = force(points, lags[np.arange(_HISTORIES) * 5 % _LAG_SAMPLES], spiral_poles(_HISTORIES))
-    mixtures, sizes, shapes = np.linalg.svd(sampled[:, chosen].reshape(_HISTORIES, -1), full_matrices=False)
-    kept = sizes > 10 * _NEGLIGIBLE * sizes[0]
-    at_probes = force(probes, lags, spiral_poles(_POLE_SAMPLES)[:, None]).reshape(
-        _POLE_SAMPLES, _LAG_SAMPLES, -1
-    )
-    return np.tensordot(sampled, mixtures[:, kept] / sizes[kept], (0, 0)), at_probes @ shapes[kept].T
+    at_probes = basis.at_probes(spiral_poles(_POLE_SAMPLES)[:, None], lags, np.array(axis_ratio))
+    return basis.histories, at_probes @ basis.from_probes.T
 
 
 def _monomials(poles: Floats) -> Floats:

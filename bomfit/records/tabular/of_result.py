@@ -40,7 +40,8 @@ def remark_on(result: Result, model: str) -> str:
         return f"FAILED: {fit.failure}"
     if not fit.fits_data:
         return "POOR FIT"
-    if (fit.pole and not result.detects_pole(model)) or (fit.sunlight and not result.shows_acceleration):
+    is_sunlit = "phi" in fit.parameters
+    if (fit.pole and not result.detects_pole(model)) or (is_sunlit and not result.shows_acceleration):
         return "pole NOT DETECTED"
     return ""
 
@@ -64,6 +65,8 @@ def summary_of(result: Result) -> dict[str, Any]:
         "data": data_label(result.simulated),
         "finding": result.finding,
         "false_alarm_probability": verdict and verdict.false_alarm_probability,
+        "log10_odds_beyond_sunlight": verdict and verdict.log10_odds_beyond_sunlight,
+        "accelerations_fit_data": bool(verdict and verdict.quotable_accelerations),
         "observations": result.observations.used,
         **{name: estimate.value for name, estimate in estimates.items()},
         **{f"{name}_sigma": estimate.sigma for name, estimate in estimates.items()},
@@ -89,6 +92,8 @@ def batch_columns(rows: Sequence[Mapping[str, Any]]) -> Columns:
         **numbers(*(name + ending for name in parameters for ending in ("", "_sigma")), "c0_high_95"),
         **numbers("observations", "warnings", kind="count"),
         **texts("verdict", "message"),
+        **numbers("log10_odds_beyond_sunlight"),
+        "accelerations_fit_data": Column([row.get("accelerations_fit_data", False) for row in rows], "flag"),
     }
 
 

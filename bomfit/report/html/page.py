@@ -12,7 +12,7 @@ from bomfit.records.verdict import count_findings
 from bomfit.report.tables.paper_layout import pole_tables, verdict_table
 from bomfit.report.tables.paper_rows import Row, standing
 from bomfit.report.terminal.details import detail_blocks
-from bomfit.report.terminal.fit import to_quote
+from bomfit.report.terminal.quoting import to_quote
 from bomfit.report.text import plain_text
 
 if TYPE_CHECKING:

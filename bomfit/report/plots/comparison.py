@@ -113,7 +113,7 @@ def _draw_strengths(axes: Axes, outcome: Outcome, gas: str) -> None:
     label = f"What {gas} {verb}" + f" ({remark})" * bool(remark)
     axes.stairs(shares, edges, fill=not remark, color=_GAS_COLOUR, label=label, zorder=3)
     if (body := result.body) and (phi := body.phi):
-        per_phi = 4 / 9 * shape_factors(body.axis_ratio.typical)[1]
+        per_phi = 4 / 9 * float(shape_factors(body.axis_ratio.typical)[1])
         low, high = per_phi * phi.low, per_phi * phi.high
         axes.axvspan(low, high, color=_SUN_COLOUR, alpha=0.3, label="What sunlight can give")
         axes.axvline(per_phi * phi.typical, color=_SUN_COLOUR, zorder=4, label="Sunlight on a typical body")

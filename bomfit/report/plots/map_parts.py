@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from bomfit.records.estimate import Estimate, two_digits
+from bomfit.records.estimate import Estimate, Interval, two_digits
 from bomfit.records.outcome import MapPanel, Raster
-from bomfit.records.poles import Interval, Region
+from bomfit.records.poles import Region
 from bomfit.records.results import ModelResult
 from bomfit.report.plots.map_contours import contour_handles
 from bomfit.report.plots.parts import ALARM_COLOUR, FONT_PT, caption, legend_at, pin_labels

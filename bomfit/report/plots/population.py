@@ -62,7 +62,7 @@ def _figure(width_in: float, height_in: float, simulated: bool) -> Figure:
 
 
 def _draw_sunlight(axes: Axes, diameters_m: Floats) -> None:
-    """The verdict's own limits. Sunlight gives much less along or across the orbit than outwards."""
+    """The most that the priors allow. Sunlight gives much less along or across the orbit than outwards."""
     ends_m = np.array([diameters_m.min() / 2, diameters_m.max() * 3])
     outwards, sideways = (
         most_phi(ends_m) * part[term] for part, term in zip(MOST_PER_PHI, ("A1", "A2"), strict=False)

@@ -52,6 +52,7 @@ def _fields(row: Row) -> dict[str, Any]:
         "finding_false_alarm_probability": row.verdict and row.verdict.false_alarm_probability,
         "sunlight_times_typical": row.verdict and row.verdict.sunlight and row.verdict.sunlight.times_typical,
         "finding_text": row.verdict and row.verdict.text,
+        "log10_odds_beyond_sunlight": row.verdict and row.verdict.log10_odds_beyond_sunlight,
     }
 
 

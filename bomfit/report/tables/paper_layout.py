@@ -1,8 +1,8 @@
 """The rows of the table, laid out: the verdicts, its fits, its test of 2003 RM, and other objects."""
 
-from bomfit.records.estimate import Estimate, plus_minus, scientific, two_digits
+from bomfit.records.estimate import Estimate, plus_minus, scientific
 from bomfit.records.poles import Significance
-from bomfit.records.verdict import DETECTED_BELOW, FINDINGS, Verdict, probability_text
+from bomfit.records.verdict import DETECTED_BELOW, FINDINGS, Verdict, odds_text, probability_text
 from bomfit.report.comparison import Parameters, chi2_distribution_p, false_alarm, published_p
 from bomfit.report.tables.paper_rows import MARSDEN, Row
 from bomfit.report.tables.text_table import Group, TextTable
@@ -12,7 +12,7 @@ _UNITS = "Accelerations are in 1e-10 au/d², and poles in ICRF degrees."
 _LABELS = {"C0": "C0", "ra_deg": "RA", "dec_deg": "Dec", "A1": "A1", "A2": "A2", "A3": "A3"}
 _MARSDEN_TERMS = MARSDEN.split("+")
 _VERDICTS_LEGEND = (
-    "Sunlight is how many times that on a typical body the data need at least. "
+    "The odds are those of gas with sunlight, against sunlight alone. "
     "A1, A2 and A3 are in au/d², fitted together. All allow for the errors that observations share."
 )
 _FITS_LEGEND = (
@@ -44,7 +44,7 @@ def pole_tables(rows: list[Row]) -> list[TextTable]:
 
 def verdict_table(rows: list[Row]) -> TextTable:
     """A line for each row that has a verdict, the most remarkable first."""
-    header = ["Object", "Data", "Verdict", "False alarm", "Sunlight", *_MARSDEN_TERMS]
+    header = ["Object", "Data", "Verdict", "False alarm", "Odds of gas", *_MARSDEN_TERMS]
     judged = [(row, row.verdict) for row in rows if row.verdict]
     judged.sort(key=lambda pair: (FINDINGS.index(pair[1].finding), pair[1].false_alarm_probability))
     groups = [Group(row.key, [_verdict_line(row, verdict)]) for row, verdict in judged]
@@ -54,14 +54,14 @@ def verdict_table(rows: list[Row]) -> TextTable:
 
 
 def _verdict_line(row: Row, verdict: Verdict) -> list[str]:
-    found = verdict.accelerations
+    found = verdict.quotable_accelerations
     terms = [scientific(found[name]) if name in found else "" for name in _MARSDEN_TERMS]
     return [
         row.name,
         row.label,
         verdict.heading.lower(),
         probability_text(verdict.false_alarm_probability),
-        two_digits(verdict.sunlight.times_typical) if verdict.sunlight else "",
+        "" if (odds := verdict.log10_odds_beyond_sunlight) is None else odds_text(odds),
         *terms,
     ]
 

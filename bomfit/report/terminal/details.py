@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from bomfit.forces.models import Model
 from bomfit.records.body import Body, Property
-from bomfit.records.estimate import Estimate, plus_minus, scientific, two_digits
-from bomfit.records.poles import Interval, Omitted, PoleResult
+from bomfit.records.estimate import Estimate, Interval, plus_minus, scientific, two_digits
+from bomfit.records.poles import Omitted, PoleResult
 from bomfit.records.results import ModelResult, Reference, Result
 from bomfit.records.sunlight import SunlightResult
 from bomfit.records.tabular.of_result import poor_fit_sentences
@@ -45,9 +45,9 @@ def _sections(result: Result) -> Iterator[tuple[str, str]]:
         if fit.pole and (fit.pole.given_pole or (fit.fits_data and result.shows_acceleration)):
             tested = {"Given pole": _given_pole(fit.pole)}
             lines = _pole_lines(fit.pole, result.detects_pole(name)) if fit.fits_data else tested
-            yield _paragraph(f"Outgassing ({name})", lines)
+            yield _paragraph(f"Outgassing alone ({name})", lines)
         elif fit.sunlight and (fit.sunlight.given_pole or result.shows_acceleration):
-            title = "Sunlight" if fit.fits_data else "What sunlight would need (POOR FIT)"
+            title = "Sunlight alone" if fit.fits_data else "What sunlight would need (POOR FIT)"
             yield _paragraph(title, _sunlight_lines(fit, fit.sunlight))
 
 
@@ -69,9 +69,11 @@ def _body(body: Body) -> tuple[str, str]:
     h = body.absolute_magnitude
     lines = {
         "H": f"{plus_minus(h)} ({body.absolute_magnitude_source})" if h else "",
-        "Diameter": ranged(body.diameter_m, " m") if body.diameter_m else "unknown",
+        "Diameter": ranged(size, " m") if (size := body.diameter_m) else "unknown",
         "Density": ranged(body.density_kg_m3, " kg/m^3"),
     }
+    if size and body.size_is_a_limit:
+        lines["Diameter"] = f"under {two_digits(size.high)} m, since the magnitudes include the coma"
     return _paragraph("The body", lines)
 
 
@@ -116,7 +118,7 @@ def _footnotes(result: Result, reference: Reference | None) -> Iterator[str]:
     if any(found.sigma_shared for fit in result.models.values() for found in fit.parameters.values()):
         yield "Sigmas take the errors as independent, as the paper does. Those in [ ] add the shared errors."
     if any(result.detects_pole(name) and fit.fits_data for name, fit in result.models.items()):
-        yield "C0's errors are lopsided, so its sigma does not measure its significance: quote its 68% range."
+        yield "C0's errors are lopsided, so its sigma does not measure its significance."
     yield from poor_fit_sentences(result)
     if reference and any(name in reference.chi2 for name in result.models):
         yield f"paper: {reference.source}, on JPL's data and weights: only differences of chi2 compare."
@@ -130,7 +132,7 @@ def _model_row(result: Result, name: str) -> _Row:
     if fit.pole and not (fit.fits_data and result.detects_pole(name)):
         others = _parameters({key: fit.parameters[key] for key in Model.parse(name).free})
         text = f"{others}  {'no pole is detected' * fit.fits_data}".strip()
-    if fit.sunlight and not (fit.fits_data and result.shows_acceleration):
+    if Model.parse(name).has_signed_pole and not (fit.fits_data and result.shows_acceleration):
         text = "" if not fit.fits_data else "no pole is detected"
     numbers = f"{fit.chi2:.1f}", str(fit.degrees_of_freedom), f"{fit.rms_arcsec:.2f}"
     return name, *numbers, text if fit.fits_data else f"POOR FIT  {text}"
@@ -175,6 +177,7 @@ def _pole_lines(pole: PoleResult, detected: bool) -> dict[str, str]:
         return {"C0": limit, "Significance": _significance(pole), "Given pole": _given_pole(pole)}
     return {
         "Quoted fit": _quoted_fit(pole.minimum_not_quoted, pole.quoted_delta_chi2),
+        "C0": interval_text(pole.c0_interval) + "; the data set no upper bound" * pole.c0_unbounded,
         "Pole": _regions(pole),
         "Significance": _significance(pole),
         "Weakest case": _weakest(pole.robustness.weakest[0]) if pole.robustness.weakest else "",

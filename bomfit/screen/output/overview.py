@@ -11,7 +11,7 @@ import numpy as np
 
 from bomfit.core.arrays import Floats
 from bomfit.records.screens import STATUSES, ScreenRow
-from bomfit.records.verdict import FINDINGS, probability_text
+from bomfit.records.verdict import FINDINGS, odds_text, probability_text
 from bomfit.report.text import Block, Table, filled, printable
 
 MOST_LISTED = 1000
@@ -78,7 +78,7 @@ class Overview:
         """For the terminal."""
         lines: list[Block] = [filled(printable(note)) for note in self.notes[:_MOST_PRINTED]]
         if self.candidates:
-            heading = ("Candidate", "Verdict", "Test", "False alarm", "q")
+            heading = ("Candidate", "Verdict", "Test", "Odds of gas", "False alarm", "q")
             lines.append(Table([heading, *map(_cells, self.candidates[:_MOST_PRINTED])], left=range(3)))
         lines += [
             filled(printable(f"{row.object}: {row.status}. {row.message}")) for row in self.failures[:5]
@@ -111,6 +111,7 @@ def _cells(row: ScreenRow) -> tuple[str, ...]:
         row.object + " (SIMULATED)" * row.simulated,
         str(row.finding).replace("_", " "),
         row.strongest_test or "",
+        "" if (odds := row.log10_odds_beyond_sunlight) is None else odds_text(odds),
         probability_text(row.false_alarm_probability or 0),
         probability_text(row.q_value or 0),
     )

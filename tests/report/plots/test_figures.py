@@ -209,7 +209,7 @@ def test_no_legend_covers_a_panel_and_no_label_leaves_its_place(demo_outcome):
 
 
 def test_the_map_quotes_the_range_that_the_terminal_does_but_none_for_a_poor_fit(demo_outcome):
-    ends = re.search(r"C0 \S+ \(68% from (\S+) to (\S+)\)", describe(demo_outcome.result)).groups()
+    ends = re.search(r"  C0 +\S+ \(68% from (\S+) to (\S+)\)", describe(demo_outcome.result)).groups()
     quoted = two_digits(demo_outcome.result.models["bom"].parameters["C0"].value), *ends
     words = "C₀ = {} au/d² (any pole: 68% from {} to {})".format(*map(typeset, quoted))
     assert words in texts(map_figure(demo_outcome, "bom"))
