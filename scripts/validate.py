@@ -16,7 +16,10 @@ from scripts.validation.common import real, require_reference_data
 
 CHECKS = (
     "controls",
+    "hard_arcs",
     "sunlight",
+    "priors",
+    "odds",
     "published",
     "peers",
     "propagation",
