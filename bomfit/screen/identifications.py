@@ -8,6 +8,7 @@ in `ids.txt`, `dbl.txt` and `numids.txt`, and in its tables `current_identificat
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
 
 from bomfit.astrometry import delimited
@@ -97,8 +98,6 @@ class Identifications:
 
     def _add(self, names: Sequence[str]) -> None:
         """A name that is no designation raises FieldError, but only once the others have been joined."""
-        if names[0] == names[-1] and len(names) <= 2:  # the MPC's table has such a row for every object
-            return
         primary, stranger = None, None
         for text in names:
             if not (name := official(text)):
@@ -136,10 +135,13 @@ def _columns_in(headings: Sequence[str]) -> list[int]:
 
 
 def _table_groups(rows: Iterable[tuple[int, Sequence[str]]], columns: Sequence[int], bad: BadRows) -> _Groups:
-    is_blank = delimited.is_blank
+    """Most of the MPC's rows only say that a designation is its own primary. Those are passed over."""
+    pick, is_blank = itemgetter(*columns), delimited.is_blank
     for number, cells in rows:
-        names = [cell for index in columns if (cell := cells[index])[-1:].isdecimal() or not is_blank(cell)]
-        if names:
+        names = pick(cells)
+        if names[0] == names[-1] and len(names) == 2:
+            bad.good += bool(names[0])
+        elif names := [name for name in names if name[:1].isdigit() or not is_blank(name)]:
             yield number, names
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bomfit.astrometry.decoding import decode, wide_encoding
+from bomfit.astrometry.formats.json_replies import has_astrometry
 from bomfit.astrometry.reading import MAX_FILE_BYTES
 from bomfit.config.lists.bad_rows import BadRows
 from bomfit.config.lists.listed import Listed
@@ -14,6 +15,7 @@ from bomfit.core.errors import InputError
 from bomfit.screen.sorting.labels import as_text
 from bomfit.screen.sorting.streams import Source
 
+_LONGEST_BLANK = 100_000
 _JSON = re.compile(r"\s*(?:\{|\[\s*\{)")
 
 
@@ -24,7 +26,9 @@ def read_orbit_list(path: Path, notes: list[str] | None = None) -> Iterator[List
     """
     source = Source(path)
     bad = BadRows(source.name)
-    if _JSON.match(decode(source.head[:1000], source.name)):
+    if _JSON.match(start := decode(source.head[:4000], source.name)):
+        if has_astrometry(start):
+            raise bad.error(1, "this is a file of observations, and not a list")
         found = objects_in(json_rows(_whole_text(source), bad), bad)
     else:
         found = read_objects(lines_of(source), bad)
@@ -35,10 +39,12 @@ def read_orbit_list(path: Path, notes: list[str] | None = None) -> Iterator[List
 
 def lines_of(source: Source) -> Iterator[str]:
     """A text file's lines as `str.split` would give them: after a last line break comes an empty one."""
+    if len(source.head) > _LONGEST_BLANK and source.head.isspace():
+        raise InputError.at(source.name, 1, "the file begins with nothing but blank space.")
     if wide_encoding(source.head):
         yield from _whole_text(source).split("\n")
     else:
-        yield from map(as_text, source.lines())
+        yield from (line if line.isascii() else as_text(line) for line in source.lines())
         yield from [] if source.open_ending else [""]
 
 

@@ -21,7 +21,7 @@ from bomfit.screen.database import WORK_FOLDER
 from bomfit.screen.identifications import WHERE_TO_GET, Identifications
 from bomfit.screen.orbit_lists import read_orbit_list
 from bomfit.screen.request import Request
-from bomfit.screen.sorting.store import Store
+from bomfit.screen.sorting.store import Store, key_of
 from bomfit.screen.sorting.streams import Source
 
 # Worked out afresh in each run. The identifications give each label a principal one. `known` has those
@@ -72,10 +72,13 @@ SELECT 1 FROM listed WHERE name IN
 _DROPPED_WRONGLY = (
     "SELECT DISTINCT source FROM labels JOIN named USING (label) JOIN listed USING (name) WHERE NOT kept"
 )
-# The objects whose real records, in files of many, are all under one label.
+# The objects whose real records, in files of many, are all under one label. A file that gives one
+# designation beside another has the column primary_designation, and so has joined its arcs already.
 _UNDER_ONE_LABEL = """
 SELECT MIN(label) FROM named JOIN labels USING (label) JOIN sources ON sources.id = source
-    WHERE kept AND NOT simulated GROUP BY named.name HAVING COUNT(DISTINCT label) = 1
+    WHERE kept AND NOT simulated
+    AND source NOT IN (SELECT source FROM labels WHERE provisional != '' AND label LIKE '% %')
+    GROUP BY named.name HAVING COUNT(DISTINCT label) = 1
 """
 _LONGEST_FOLDER_STEM = 30
 
@@ -181,7 +184,7 @@ class Population:
         ]
 
     def _sort(self, sources: list[Source], progress: Progress) -> None:
-        distinct = list({source.sha256: source for source in sources}.values())
+        distinct = list({key_of(source): source for source in sources}.values())
         for source in _over_files(progress, "Sorting the observations by object", distinct):
             self.store.sort(source, self._is_wanted)
         self._database.executescript(_NAME_THE_LABELS)

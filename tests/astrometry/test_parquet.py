@@ -58,14 +58,15 @@ def test_days_and_nanoseconds_need_their_scale():
         read_astrometry(written(1, obstime=[{"days": 59000, "nanos": 0}]), "x")
 
 
-def one_long_text(rows):
-    return pa.DictionaryArray.from_arrays(np.zeros(rows, np.int32), ["x" * 500_000])
+def one_long_text(rows, length=500_000):
+    return pa.DictionaryArray.from_arrays(np.zeros(rows, np.int32), ["x" * length])
 
 
 @pytest.mark.parametrize("read", [in_a_fit, in_a_screen])
-def test_a_small_file_that_unpacks_to_gigabytes_is_refused(read, tmp_path):
-    content = written(20_000, options={"store_schema": False}, remarks=one_long_text(20_000))
-    assert len(content) < 10_000
+@pytest.mark.parametrize("length", [2500, 500_000])
+def test_a_small_file_that_unpacks_to_gigabytes_is_refused(read, length, tmp_path):
+    content = written(20_000, options={"store_schema": False}, remarks=one_long_text(20_000, length))
+    assert len(content) < 20_000
     with pytest.raises(InputError, match="unpack to far more"):
         read(content, tmp_path)
 

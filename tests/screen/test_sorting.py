@@ -253,6 +253,14 @@ def test_damage_that_could_shorten_any_arc_stops_the_screen(content, cause, tmp_
         sorted_out(tmp_path, path)
 
 
+def test_a_huge_file_of_something_else_is_refused_unread(tmp_path, monkeypatch):
+    with (path := tmp_path / "huge").open("wb") as file:
+        file.truncate(10**10)  # it takes no room on the disk
+    monkeypatch.delattr(streams.Source, "sha256")
+    _, (note,) = sorted_out(tmp_path, path)
+    assert "is over 100 MB" in note.fault
+
+
 def test_a_stray_quotation_mark_costs_one_row(tmp_path):
     (path := tmp_path / "many").write_bytes(FORMATS["csv"]().replace(b",G96", b',"G96', 1))
     inputs, _ = sorted_out(tmp_path, path)

@@ -35,6 +35,11 @@ def is_json(text: str) -> bool:
     )
 
 
+def has_astrometry(text: str) -> bool:
+    """Whether JSON, or any part of it, has a key that only a reply with observations has."""
+    return _ASTROMETRY_KEY.search(text) is not None
+
+
 def read(text: str, collector: Collector) -> bool:
     """Read a reply that holds astrometry, and say whether this was one."""
     text = text.rstrip()

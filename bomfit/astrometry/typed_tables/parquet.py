@@ -1,6 +1,7 @@
 """Parquet, a batch at a time and under a cap on memory: a small file can unpack to gigabytes."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import IO, Any
 
 import numpy as np
@@ -13,7 +14,9 @@ from bomfit.core.timescales import TT_MINUS_TAI_S, tdb_minus_tt_s, tt_minus_utc_
 
 _BATCH_ROWS = 32_768
 _CAREFUL_BATCH_ROWS = 256
-_BATCH_BYTES = 100_000_000
+_BATCH_BYTES = 1000 * _BATCH_ROWS
+_BYTES_ANY_FILE_MAY_HOLD = 100_000_000
+_BYTES_PER_REFERENCE = 2.5  # a column that takes more for each row holds the values themselves
 _BYTES_PER_VALUE = 400  # on average, in a large column: more than ADES allows its longest field
 _ROWS_ANY_FILE_MAY_HOLD = 1_000_000  # beyond them, rows that differ need a byte each at the least
 _MOST_EXPANSION = 1000
@@ -51,42 +54,59 @@ class ParquetTable:
         of its size could.
         """
         stored = [part for name in names for part in self._stored_names(name)]
-        chunks = self._checked_chunks(stored)
-        # Text stays as references to its distinct values until we know how much it would come to.
-        texts = {chunk.path_in_schema for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"}
-        by_prefix = {c.path_in_schema for c in chunks if any("DELTA" in coding for coding in c.encodings)}
-        file = parquet.ParquetFile(
-            self._stream, read_dictionary=sorted(texts - by_prefix), buffer_size=1 << 20, pre_buffer=False
-        )
-        rows = _CAREFUL_BATCH_ROWS if texts & by_prefix else _BATCH_ROWS
-        room_bytes = most_bytes or max(5 * _BATCH_BYTES, _MOST_EXPANSION * self._size_bytes)
-        for batch in file.iter_batches(rows, columns=stored, use_threads=False):
+        room_bytes = most_bytes or max(_BYTES_ANY_FILE_MAY_HOLD, _MOST_EXPANSION * self._size_bytes)
+        for batch in self._stored_batches(stored):
             size_bytes = sum(map(_unpacked_bytes, batch.columns))
             room_bytes -= size_bytes
             if size_bytes > _BATCH_BYTES or room_bytes < 0:
                 raise self._too_large()
             yield pa.RecordBatch.from_arrays([self._column(batch, name) for name in names], list(names))
 
-    def _checked_chunks(self, stored: Sequence[str]) -> list[Any]:
-        """The pieces of these columns. The file's own account of them may already show it to be too large."""
-        groups = [self._layout.row_group(index) for index in range(self._layout.num_row_groups)]
-        wanted = [
-            index
-            for index, column in enumerate(self._layout.schema)
-            if column.path in stored or column.path.partition(".")[0] in stored
-        ]
+    def _stored_batches(self, stored: Sequence[str]) -> Iterator[Any]:
+        """Text that repeats stays as references to its values, until we know how much it would come to."""
         if self.n_rows > max(_ROWS_ANY_FILE_MAY_HOLD, self._size_bytes):
             raise self._too_large()
-        chunks = []
-        for group in groups:
-            for index in wanted:
-                chunk, fixed_bytes = group.column(index), self._layout.schema.column(index).length or 0
-                size_bytes = max(chunk.total_uncompressed_size, chunk.num_values * fixed_bytes)
-                in_lists = chunk.num_values - group.num_rows
-                if max(size_bytes, 8 * in_lists) > max(_BATCH_BYTES // 4, _BYTES_PER_VALUE * group.num_rows):
-                    raise self._too_large()
-                chunks.append(chunk)
-        return chunks
+        paths = [column.path for column in self._layout.schema]
+        wanted = [
+            index for index, path in enumerate(paths) if path in stored or path.partition(".")[0] in stored
+        ]
+        ways = [
+            self._way_to_read(self._layout.row_group(n), wanted) for n in range(self._layout.num_row_groups)
+        ]
+        for (repeating, rows), groups in groupby(range(len(ways)), ways.__getitem__):
+            file = parquet.ParquetFile(
+                self._stream,
+                metadata=self._layout,
+                read_dictionary=repeating,
+                buffer_size=1 << 20,
+                pre_buffer=False,
+            )
+            yield from file.iter_batches(rows, list(groups), stored, use_threads=False)
+
+    def _way_to_read(self, group: Any, columns: Sequence[int]) -> tuple[list[str], int]:
+        """For a row group: the columns of text that repeats, and how many rows to take at a time.
+
+        Raises InputError if the file's own account of the group shows it to be too large.
+        """
+        repeating, rows = [], _BATCH_ROWS
+        for index in columns:
+            chunk, fixed_bytes = group.column(index), self._layout.schema.column(index).length or 0
+            in_lists = chunk.num_values - group.num_rows
+            size_bytes = max(chunk.total_uncompressed_size, chunk.num_values * fixed_bytes, 8 * in_lists)
+            if size_bytes > max(_BATCH_BYTES, _BYTES_PER_VALUE * group.num_rows):
+                raise self._too_large()
+            if chunk.physical_type != "BYTE_ARRAY":
+                continue
+            if any("DELTA" in coding for coding in chunk.encodings):  # each value may repeat the one before
+                rows = _CAREFUL_BATCH_ROWS
+            elif chunk.has_dictionary_page:
+                references = chunk.total_compressed_size - (
+                    chunk.data_page_offset - chunk.dictionary_page_offset
+                )
+                repeating += [chunk.path_in_schema] * (
+                    references < _BYTES_PER_REFERENCE * chunk.num_values + 1000
+                )
+        return repeating, rows
 
     def _too_large(self) -> InputError:
         return InputError(

@@ -51,8 +51,8 @@ def split_whole(source: Source, bins: Bins) -> None:
 
     One of JPL's orbits goes to its object too, so that all the files of a data folder can be named.
     """
-    content = source.read(MAX_FILE_BYTES + 1)
-    if len(content) > MAX_FILE_BYTES:
+    content = b"" if source.size_bytes > MAX_FILE_BYTES else source.read(MAX_FILE_BYTES + 1)
+    if max(source.size_bytes, len(content)) > MAX_FILE_BYTES:
         raise InputError(
             f"{source.name} is over {MAX_FILE_BYTES // 10**6} MB, and is not in a form that can be read in "
             "pieces: 80 columns, CSV, PSV, XML, .rwo, ECSV or Parquet, without Find_Orb's directives."

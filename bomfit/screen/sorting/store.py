@@ -9,7 +9,7 @@ import msgspec
 
 from bomfit.astrometry.endings import CutShortError
 from bomfit.astrometry.formats.collector import MAX_OBSERVATIONS
-from bomfit.astrometry.reading import NotAstrometryError
+from bomfit.astrometry.reading import MAX_FILE_BYTES, NotAstrometryError
 from bomfit.core.errors import InputError
 from bomfit.pipeline.versions import versions
 from bomfit.screen.sorting.bins import Bins, Layout, unpack
@@ -46,7 +46,7 @@ class Store:
 
     def keep_only(self, sources: Iterable[Source]) -> None:
         """Forget the files of earlier runs that are not among these, or have changed."""
-        names = {_hash(source): source.name for source in sources}
+        names = {key_of(source): source.name for source in sources}
         with self._database:
             stored = self._database.execute("SELECT id, hash, name, note || fault FROM sources").fetchall()
             self._forget(
@@ -56,7 +56,7 @@ class Store:
 
     def id_of(self, source: Source) -> int | None:
         """None if the file has not been sorted."""
-        row = self._database.execute("SELECT id FROM sources WHERE hash = ?", (_hash(source),)).fetchone()
+        row = self._database.execute("SELECT id FROM sources WHERE hash = ?", (key_of(source),)).fetchone()
         return row and row[0]
 
     def sort(self, source: Source, wanted: Callable[[str], bool]) -> None:
@@ -77,13 +77,18 @@ class Store:
     def inputs(self, labels: Iterable[str]) -> Inputs:
         """The records under these labels, as small files. Raises InputError if there are too many."""
         by_layout: defaultdict[int, Numbered] = defaultdict(list)
+        size_bytes = 0
         for label in labels:
             count = self._database.execute("SELECT TOTAL(records) FROM pieces WHERE label = ?", (label,))
             if count.fetchone()[0] > 2 * MAX_OBSERVATIONS:  # two lines each, at most
                 raise InputError(f"It has more than {MAX_OBSERVATIONS:,} observations, which is the limit.")
             query = "SELECT layout, content FROM pieces WHERE label = ?"
             for layout_id, piece in self._database.execute(query, (label,)):
-                by_layout[layout_id] += unpack(piece)
+                by_layout[layout_id] += (records := unpack(piece))
+                if (size_bytes := size_bytes + sum(len(text) for _, text in records)) > MAX_FILE_BYTES:
+                    raise InputError(
+                        f"Its records come to over {MAX_FILE_BYTES // 10**6} MB, which is the limit."
+                    )
         astrometry: list[InputFile] = []
         orbits: list[InputFile] = []
         for layout_id, records in by_layout.items():
@@ -104,7 +109,7 @@ class Store:
         with self._database:
             self._forget(list(filter(None, [self.id_of(source)])))
             insert = "INSERT INTO sources (hash, name) VALUES (?, ?)"
-            source_id = self._database.execute(insert, (_hash(source), source.name)).lastrowid or 0
+            source_id = self._database.execute(insert, (key_of(source), source.name)).lastrowid or 0
             bins, note, fault = Bins(self._database, source_id, wanted), "", ""
             try:
                 split(source, bins)
@@ -132,6 +137,8 @@ class Store:
             self._database.execute(f"DELETE FROM {table} WHERE {column} IN {these}")
 
 
-def _hash(source: Source) -> str:
-    """Another version of bomfit may split the same file differently."""
+def key_of(source: Source) -> str:
+    """What a sorted file is known by: its hash, and bomfit's, which may split it in another way."""
+    if source.size_bytes > MAX_FILE_BYTES and not splitter_for(source):  # it will be refused, unread
+        return f"too large: {source.name}"
     return f"{source.sha256} {versions()['bomfit_source']}"
