@@ -55,7 +55,7 @@ def judge(dataset: Dataset, threads: int = 1) -> Judgement:
     warnings = list(dataset.warnings)
     problem, reference = settled(dataset, threads, warnings.append)
     evidence = evidence_of(dataset, problem, reference)
-    body, weighing = body_of(dataset, problem, reference), None
+    body, weighing = body_of(dataset, problem, reference, warnings.append), None
     if is_detected(evidence) and body.diameter_m:
         weighing = weigh(evidence.errors, reference.evaluation, priors_of(body), dataset.settings.seed)
     verdict = verdict_of(evidence, dataset, body, weighing)

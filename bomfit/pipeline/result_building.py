@@ -18,7 +18,6 @@ from bomfit.estimation.least_squares import Fit
 from bomfit.estimation.linear import triangular_factor
 from bomfit.estimation.problem import Problem
 from bomfit.forces.models import Model
-from bomfit.pipeline.body import body_warnings
 from bomfit.pipeline.loading.dataset import Dataset
 from bomfit.pipeline.model_warnings import model_warnings, poor_fit_reason
 from bomfit.pipeline.pole_study import PoleStudy
@@ -72,7 +71,6 @@ def build_outcome(
     start, reference_fit = dataset.start, ReferenceFit(reference.model.name, reference.chi2)
     warnings = [
         *warnings,
-        *body_warnings(verdict.body),
         *model_warnings(models, reference_fit, maps, dataset.settings, verdict),
     ]
     magnitude = verdict.body and verdict.body.absolute_magnitude

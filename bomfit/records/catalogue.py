@@ -27,8 +27,6 @@ class Entry(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     diameter_m: float | None = None
     diameter_year: int = 0
     """When that was published. It beats a diameter from JPL unless that is known to be later."""
-    size_source: str = "bomfit's catalogue"
-    """Where those two came from. A screen fills them in from its list of orbits."""
     measured_pole: tuple[float, float] | None = None
     """The north pole from light curves, as ICRF RA and Dec in degrees."""
     marsden: Reference | None = None

@@ -8,7 +8,6 @@ from dataclasses import replace
 import msgspec
 from msgspec import structs
 
-from bomfit.astrometry.listing import SOURCE
 from bomfit.config.lists.listed import Listed
 from bomfit.core.designations import normalise
 from bomfit.core.errors import InputError, MissingDataError, NoRoomError
@@ -39,7 +38,7 @@ class PopulationPolicy(Policy[Member, Job, Answer]):
         request, listed, inputs = self.request, member.listed or Listed(()), _on_disk(member, self.store)
         entry = _entry(member, inputs)
         settings = request.config.settings_for(entry)
-        entry, orbit = _with_size(entry, listed), listed.starting_orbit()
+        orbit = listed.starting_orbit()
         if not inputs.astrometry:
             if request.files:
                 raise MissingDataError("The files have no observations of it.")
@@ -90,11 +89,3 @@ def _on_disk(member: Member, store: Store) -> Inputs:
         orbits=tuple(file for part in parts for file in part.orbits),
         warnings=tuple(warning for part in parts for warning in part.warnings),
     )
-
-
-def _with_size(entry: Entry, listed: Listed) -> Entry:
-    """For when the list has no orbit to bring the size with it."""
-    if entry.absolute_magnitude is not None or entry.diameter_m:
-        return entry
-    h, diameter_m, _ = listed.listing.size()
-    return structs.replace(entry, absolute_magnitude=h, diameter_m=diameter_m, size_source=SOURCE)

@@ -44,12 +44,16 @@ class Journal:
             return None
 
     def enter(self, entered: Entered) -> None:
-        """Once this returns, no kill can lose the row."""
+        """Once this returns, no kill can lose a row that a rerun could use.
+
+        Any other waits for the next commit, since a list may have a million objects that the files lack.
+        """
         row, fingerprint, exit_status = entered
-        with self._database:
-            values = (row.object, fingerprint, exit_status, msgspec.json.encode(row))
-            self._database.execute("INSERT OR REPLACE INTO objects VALUES (?, ?, ?, ?)", values)
-            self.confirm(row)
+        values = (row.object, fingerprint, exit_status, msgspec.json.encode(row))
+        self._database.execute("INSERT OR REPLACE INTO objects VALUES (?, ?, ?, ?)", values)
+        self.confirm(row)
+        if fingerprint or row.folder:
+            self._database.commit()
 
     def confirm(self, row: ScreenRow) -> None:
         """Count a stored row among this run's."""

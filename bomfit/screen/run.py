@@ -65,6 +65,7 @@ def run_screen(request: Request, say: Callable[[str], None]) -> Finished:
         with progress.stage("Screening", len(population)) as stage:
             screen = _Screen(request, population.store, progress.say, journal, stage)
             Runner(screen, workers, stage).run(population, request.force)
+        rows.commit()
         notes = list(population.store.notes())
         said = [note.fault or note.note for note in notes]
         overview = Overview.of(journal.ranked(), [*said, *population.notes, *screen.shortfall_notes()])

@@ -46,15 +46,7 @@ class Listed(msgspec.Struct, frozen=True):
         """None if the list gives no place along the orbit."""
         if self.elements is None or self.epoch_jd_tdb is None:
             return None
-        absolute_magnitude, diameter_m, _ = self.listing.size()
-        return StartingOrbit(
-            self.epoch_jd_tdb,
-            self.elements,
-            absolute_magnitude=absolute_magnitude,
-            diameter_m=diameter_m,
-            label=SOURCE,
-            designations=self.designations,
-        )
+        return StartingOrbit(self.epoch_jd_tdb, self.elements, label=SOURCE, designations=self.designations)
 
 
 def name_in(fields: Fields) -> str:

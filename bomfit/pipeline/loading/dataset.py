@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from bomfit.astrometry.error_model.debiasing import BiasTable, read_bias_table
 from bomfit.astrometry.error_model.weighting import Weights, weigh
+from bomfit.astrometry.listing import Listing
 from bomfit.astrometry.reading import NotAstrometryError
 from bomfit.astrometry.table import ObservationTable
 from bomfit.core.arrays import Mask
@@ -55,6 +56,8 @@ class Dataset:
     hashes: list[InputHash]
     warnings: list[CodedWarning]
     truth: Reference | None
+    listing: Listing = field(default_factory=Listing)
+    """What a screen's list of orbits says of the object."""
 
     @property
     def simulated(self) -> bool:
@@ -111,7 +114,7 @@ def prepare(
     ]
     hashes = list(_hashes(inputs, settings, bias_table))
     truth = read_truth(file.content for file in inputs.astrometry) if table.simulated.all() else None
-    return Dataset(entry, settings, table, weights, start, hashes, warnings, truth)
+    return Dataset(entry, settings, table, weights, start, hashes, warnings, truth, inputs.listing)
 
 
 def table_hashes(settings: Settings) -> list[InputHash]:
