@@ -15,7 +15,7 @@ from bomfit.estimation.linking.growth import link
 from bomfit.estimation.model_fits import fit_models
 from bomfit.estimation.problem import Problem
 from bomfit.estimation.selection import settle
-from bomfit.forces.models import JOINT_MODEL, SUNLIGHT_MODEL, Model
+from bomfit.forces.models import GRAVITY, JOINT_MODEL, MARSDEN_MODEL, SUNLIGHT_MODEL, Model
 from bomfit.measurement.rejection import Rejection
 from bomfit.pipeline.body import body_of
 from bomfit.pipeline.loading.bad_rows import unlinked_warnings
@@ -56,8 +56,11 @@ def judge(dataset: Dataset, threads: int = 1) -> Judgement:
     problem, reference = settled(dataset, threads, warnings.append)
     evidence = evidence_of(dataset, problem, reference)
     body, weighing = body_of(dataset, problem, reference, warnings.append), None
-    if is_detected(evidence) and body.diameter_m:
-        weighing = weigh(evidence.errors, reference.evaluation, priors_of(body), dataset.settings.seed)
+    if is_detected(evidence.first_order_tests) and body.diameter_m:
+        # The full fits that check a detection are integrations, so another core can make them meanwhile.
+        with problem.propagator.meanwhile(lambda: [*map(evidence.full_fit, (GRAVITY, MARSDEN_MODEL))]):
+            weighing = weigh(evidence.errors, reference.evaluation, priors_of(body), dataset.settings.seed)
+        weighing = weighing if is_detected(evidence.tests) else None
     verdict = verdict_of(evidence, dataset, body, weighing)
     return Judgement(dataset, evidence, verdict, [*warnings, *verdict_warnings(verdict, weighing, dataset)])
 

@@ -81,9 +81,7 @@ def _triangular_factors(columns: Floats) -> Floats:
     """
     factors = np.zeros((len(columns), len(columns), columns.shape[2]))
     for index, column in enumerate(columns):
-        factors[index, index] = np.sqrt(np.einsum("kn,kn->n", column, column))
-        column /= np.maximum(factors[index, index], 1e-300)
-        for later in range(index + 1, len(columns)):
-            factors[index, later] = np.einsum("kn,kn->n", column, columns[later])
-            columns[later] -= factors[index, later] * column
+        products = np.einsum("kn,jkn->jn", column, columns[index:])
+        factors[index, index:] = products / np.sqrt(np.maximum(products[0], 1e-300))
+        columns[index + 1 :] -= (products[1:] / products[0])[:, None] * column
     return factors

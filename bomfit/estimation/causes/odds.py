@@ -19,7 +19,8 @@ from bomfit.estimation.poles.sunlight_basis import spiral_poles
 
 _POINTS = 400  # in one run; larger arrays fall out of the processor's cache
 _MOST_RUNS = 16
-_RUNS_TO_QUOTE, _COPIES_TO_QUOTE = 2, 4
+_COPIES_TO_QUOTE = 4
+_HOPELESS_LOG_RATIO = 25.0  # a jet so far behind the push is neither quoted nor felt in the odds
 _SURVEYED_POLES = 30_000
 _LOG10 = math.log(10)
 
@@ -38,8 +39,8 @@ class Sampler:
         """The log of the data's probability under this cause, up to a constant that all causes share."""
         return float(np.logaddexp.reduce([run.log_mean for run in self._runs])) - math.log(len(self._runs))
 
-    def run(self, copies: int = 1) -> None:
-        """Add one run, which keeps `copies` times its points as draws."""
+    def run(self, copies: int = 1, hopeless_below: float = -math.inf) -> None:
+        """Add one run. The arguments are those of `temper`."""
         random, start = self._random, self._start
         poles = start.draw(_POINTS, random) if start else unit(random.standard_normal((_POINTS, 3)))
         self._runs.append(
@@ -49,6 +50,7 @@ class Sampler:
                 start.log_density if start else lambda points: np.zeros(len(points)),
                 random,
                 copies,
+                hopeless_below,
             )
         )
 
@@ -122,9 +124,11 @@ class Causes(NamedTuple):
         sunlight, jet, push = samplers = [Sampler(c, responses, priors, seed) for c in get_args(Cause)]
         sunlight.run()
         push.run()
-        for _ in range(1 if rough else _RUNS_TO_QUOTE):
-            jet.run(1 if rough else _COPIES_TO_QUOTE)
+        hopeless_below = push.log_evidence - _HOPELESS_LOG_RATIO
+        jet.run(1 if rough else _COPIES_TO_QUOTE, hopeless_below)
         if not rough:
+            if jet.log_evidence > hopeless_below:
+                jet.run(_COPIES_TO_QUOTE)
             gas = np.logaddexp(jet.log_evidence, push.log_evidence)
             log_error = max(0.05 * _LOG10, 0.007 * abs(gas - sunlight.log_evidence))
             sunlight.run_to(log_error)

@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bomfit.core.arrays import Floats, Ints, dot, length, unit
+from bomfit.core.arrays import Floats, Ints, cross, dot, length, unit
 
 LogDensity = Callable[[Floats], Floats]
 """Takes N points, shape (N, 3 + n). Each is a unit vector, and then n numbers."""
 
 _SURVIVING_SHARE = 0.7  # the effective share of the points that one step leaves
+_REMOTE_LOG_MEAN = -100.0  # below this, an error of a few units is a small share, and the steps may be longer
+_STEP_SHARES = np.geomspace(1, 1e-15, 200)
 _MOST_SWEEPS = 15
 _WANTED_ACCEPTANCE = 0.3
 _FLIPPED_SHARE = 0.08  # of the steps, which also turn the pole end for end
@@ -41,21 +43,25 @@ def temper(
     log_start_density: LogDensity,
     random: np.random.Generator,
     copies: int = 1,
+    hopeless_below: float = -np.inf,
 ) -> Tempered:
     """Carry the points `start` to the posterior. `log_start_density` is theirs, over the prior's.
 
-    The crowd then walks on, and `copies` of it are kept.
+    The crowd then walks on, and `copies` of it are kept. The likelihood must not be much above one. Its mean
+    can then only fall with each step, so the run ends early if the log of that is `hopeless_below`.
     """
     crowd = _Crowd(log_likelihood, log_start_density, start, random)
     power, log_mean, steps = 0.0, 0.0, 0
-    while power < 1:
-        step = _longest_step(crowd.log_ratio, 1 - power)
+    while power < 1 and log_mean > hopeless_below:
+        is_remote = log_mean < _REMOTE_LOG_MEAN
+        step = _longest_step(crowd.log_ratio, 1 - power, _SURVIVING_SHARE ** (4 if is_remote else 1))
         weights = np.exp(step * (crowd.log_ratio - crowd.log_ratio.max()))
         log_mean += step * crowd.log_ratio.max() + np.log(weights.mean())
         power, steps = 1.0 if step == 1 - power else power + step, steps + 1
         crowd.keep(_resampled(weights, len(weights), random))
         if power < 1:
-            crowd.walk(power, min(0.5 + steps / 8, 2))  # many steps mean narrow ridges, where mixing is slow
+            # Many steps mean narrow ridges, along which the points mix slowly.
+            crowd.walk(power, 0.7 if is_remote else min(0.5 + steps / 8, 2))
     kept = [crowd.points]
     for _ in range(copies - 1):
         crowd.walk(power, 0.8)
@@ -69,14 +75,14 @@ def _resampled(weights: Floats, count: int, random: np.random.Generator) -> Ints
     return np.searchsorted(np.cumsum(weights)[:-1], places * weights.sum())
 
 
-def _longest_step(log_ratio: Floats, most: float) -> float:
+def _longest_step(log_ratio: Floats, most: float, surviving_share: float) -> float:
     """How much more of the likelihood can be switched on without losing too many points."""
-    steps = most * np.geomspace(1, 1e-15, 200)
+    steps = most * _STEP_SHARES
     low, high, below_best = 0, len(steps) - 1, log_ratio - log_ratio.max()
     while low < high:
         middle = (low + high) // 2
         weights = np.exp(steps[middle] * below_best)
-        survives = weights.mean() ** 2 >= _SURVIVING_SHARE * np.mean(weights**2)
+        survives = weights.mean() ** 2 >= surviving_share * np.mean(weights**2)
         low, high = (low, middle) if survives else (middle + 1, high)
     return float(steps[low])
 
@@ -123,7 +129,8 @@ class _Crowd:
     def _trials(self) -> Floats:
         """Steps of many lengths, some in every coordinate at once. Each is as likely as its reverse."""
         random, count = self._random, len(self.points)
-        one, other = (self.points[random.permutation(count)] for _ in range(2))
+        one = self.points[random.permutation(count)]
+        other = np.concatenate([one[1:], one[:1]])
         share = np.exp(self._log_shortest * random.random((count, 1)))
         share[random.random(count) < _JUMPING_SHARE] = 1
         moving = random.random(self.points[:, 2:].shape) < np.where(
@@ -133,7 +140,7 @@ class _Crowd:
         gap = (one - other)[:, 3:] + 1e-3 * random.standard_normal(moving[:, 1:].shape)
         numbers = self.points[:, 3:] + share * moving[:, 1:] * gap
         # The two ends of an axis often fit alike, so the turn is that from one axis to the other.
-        turn = np.cross(other[:, :3], one[:, :3]) * np.sign(dot(other[:, :3], one[:, :3]))[:, None]
+        turn = cross(other[:, :3], one[:, :3]) * np.sign(dot(other[:, :3], one[:, :3]))[:, None]
         turn += 1e-6 * random.standard_normal((count, 3))
         angle_rad = np.arcsin(np.minimum(length(turn), 1))[:, None]
         poles = _turned(self.points[:, :3], unit(turn), share * moving[:, :1] * angle_rad)
@@ -143,4 +150,4 @@ class _Crowd:
 def _turned(vectors: Floats, axes: Floats, angles_rad: Floats) -> Floats:
     """Rodrigues's rotation of each vector about its own unit axis."""
     along = axes * dot(axes, vectors)[:, None]
-    return along + (vectors - along) * np.cos(angles_rad) + np.cross(axes, vectors) * np.sin(angles_rad)
+    return along + (vectors - along) * np.cos(angles_rad) + cross(axes, vectors) * np.sin(angles_rad)

@@ -52,20 +52,24 @@ class Evidence:
         return LinearSystem(evaluation.orbit._replace(force={}), evaluation.columns, self.errors.factor(rows))
 
     @cached_property
-    def tests(self) -> list[Test]:
-        """Of each kind of acceleration against gravity, the most significant first.
+    def first_order_tests(self) -> list[Test]:
+        """Of each kind of acceleration against gravity, the most significant first."""
+        return run_tests(self.system, self.errors.problem.n_values)
 
-        A detection is checked against gravity's full fit, since the first order may overstate its chi2.
+    @cached_property
+    def tests(self) -> list[Test]:
+        """`first_order_tests`, with a detection checked against gravity's full fit.
+
+        The first order may overstate gravity's chi2, and with it every gain.
         """
-        n_values = self.errors.problem.n_values
-        tests = run_tests(self.system, n_values)
+        n_values, tests = self.errors.problem.n_values, self.first_order_tests
         if tests[0].false_alarm_probability >= _WORTH_CHECKING or self.reference.model is GRAVITY:
             return tests
         gravity = self.full_fit(GRAVITY)
         full_chi2 = self.errors.system(gravity).solve(GRAVITY).chi2 if gravity else np.inf
         return (
             run_tests(self.system, n_values, full_chi2)
-            if full_chi2 < self.system.solve(GRAVITY).chi2
+            if full_chi2 < self.system.solve(GRAVITY).chi2 - 0.01
             else tests
         )
 

@@ -21,6 +21,7 @@ _OFFSETS_RAD = np.geomspace(1e-6, 0.06, 60)
 # The log of the normal distribution's integral, as a table: importing scipy would take longer than a fit.
 _Z = np.linspace(-30, 6, 3601)
 _LOG_POSITIVE = np.log([math.erfc(-z / math.sqrt(2)) / 2 for z in _Z])
+_Z_STEP, _LOG_POSITIVE_STEPS = _Z[1] - _Z[0], np.diff(_LOG_POSITIVE, append=0)
 
 
 class CellPosterior:
@@ -154,7 +155,9 @@ def log_density(fits: PoleFits) -> Floats:
 
 def log_normal_integral(z: Floats) -> Floats:
     """The log of the probability that a standard normal number lies below each `z`."""
-    logs = np.interp(z, _Z, _LOG_POSITIVE)
+    place = (np.clip(z, _Z[0], _Z[-1]) - _Z[0]) / _Z_STEP  # even steps need no search, as np.interp's do
+    below = np.fmax(place, 0).astype(int)
+    logs = _LOG_POSITIVE[below] + (place - below) * _LOG_POSITIVE_STEPS[below]
     if (far_below := z < _Z[0]).any():
         logs[far_below] = -(z[far_below] ** 2) / 2 - np.log(-z[far_below] * math.sqrt(2 * math.pi))
     return logs

@@ -10,6 +10,7 @@ from bomfit.core.orbit import WATER_ICE
 from bomfit.core.warnings import CodedWarning
 from bomfit.estimation.causes.weighing import TOLERANCE_CHI2, Weighing
 from bomfit.estimation.evidence.assessment import Evidence
+from bomfit.estimation.evidence.detection import Test
 from bomfit.estimation.evidence.least_force import least_size
 from bomfit.estimation.evidence.weak_links import WeakLink
 from bomfit.estimation.least_squares import Fit
@@ -42,9 +43,9 @@ _DIRECTIONS = {
 _SIGMAS_FOR_95 = 1.96
 
 
-def is_detected(evidence: Evidence) -> bool:
-    """Whether gravity fails the test."""
-    return evidence.tests[0].false_alarm_probability < DETECTED_BELOW
+def is_detected(tests: list[Test]) -> bool:
+    """Whether gravity fails these tests, of which the first is the most significant."""
+    return tests[0].false_alarm_probability < DETECTED_BELOW
 
 
 def verdict_of(evidence: Evidence, dataset: Dataset, body: Body, weighing: Weighing | None) -> Verdict:
@@ -54,7 +55,9 @@ def verdict_of(evidence: Evidence, dataset: Dataset, body: Body, weighing: Weigh
     """
     test = evidence.tests[0]
     found = (
-        _detection(evidence, dataset, body, weighing) if is_detected(evidence) else _no_detection(evidence)
+        _detection(evidence, dataset, body, weighing)
+        if is_detected(evidence.tests)
+        else _no_detection(evidence)
     )
     return Verdict(
         **found | {"text": "SIMULATED data. " * dataset.simulated + found["text"]},
