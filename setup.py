@@ -1,5 +1,10 @@
 """Compiles the C sources against the header in the REBOUND wheel. The rest is in pyproject.toml."""
 
+import os
+import shlex
+import shutil
+import sys
+import sysconfig
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -7,6 +12,11 @@ from setuptools import Extension, setup
 
 PACKAGE = Path("bomfit")
 REBOUND = distribution("rebound")
+
+# pip runs this file before it builds ASSIST and REBOUNDx, whose own failures would fill several screens.
+COMPILER = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")[0]
+if not shutil.which(COMPILER):
+    sys.exit(f"bomfit needs a C compiler, and {COMPILER} was not found: install gcc or clang, or set CC.")
 
 setup(
     ext_modules=[

@@ -42,6 +42,6 @@ def compiled_acceleration(points: OrbitPoints, values: ForceValues) -> Floats:
 
 def _term(force: Force, values: ForceValues) -> _Term:
     if (function := getattr(native(), f"bomfit_force_{force.name}", None)) is None:
-        raise BomfitError(f"The force {force.name} is not compiled. Run `make install`, or reinstall bomfit.")
+        raise BomfitError(f"The force {force.name} is not compiled. Install bomfit again to compile it.")
     arguments = force.arguments(values)
     return _Term(ctypes.cast(function, c_void_p), (c_double * len(arguments))(*arguments))

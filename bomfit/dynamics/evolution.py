@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 import rebound
-import reboundx
 
 from bomfit.core.arrays import Floats
 from bomfit.core.constants import AU_KM, LIGHT_AU_DAY
 from bomfit.core.orbit import ForceLaw
 from bomfit.dynamics.compiled_forces import ForceSum
 from bomfit.dynamics.ephemeris import Ephemeris, MajorBody
-from bomfit.dynamics.library import native
+from bomfit.dynamics.library import import_reboundx, native
 from bomfit.dynamics.propagation import Orbit
+
+reboundx = import_reboundx()
 
 _POLAR_RADII_AU = (
     np.array([695_700, 2438, 6052, 6356, 1736, 3376, 66_854, 54_364, 24_973, 24_341, 1188]) / AU_KM

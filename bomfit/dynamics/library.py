@@ -6,8 +6,10 @@ Their Python packages are left unimported: a fit needs none of them, and they ar
 import ctypes
 import sysconfig
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from bomfit.core.errors import BomfitError
 
@@ -39,6 +41,16 @@ def assist_library() -> ctypes.CDLL:
     """ASSIST's compiled library, once `native` has checked its version."""
     native()
     return _open(_library_beside("assist"))
+
+
+def import_reboundx() -> Any:
+    """The package REBOUNDx, whichever folder it was built in.
+
+    Its library looks for REBOUND's in the folder of its build, which is gone if pip reused a cached wheel.
+    ASSIST's looks beside itself, and once that is loaded the system knows REBOUND's library by name.
+    """
+    native()
+    return import_module("reboundx")
 
 
 def _library_beside(package: str) -> Path:

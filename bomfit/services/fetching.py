@@ -159,7 +159,7 @@ class _Fetch:
             f"Nothing was saved, because the astrometry of {designation} is missing. Try again later, or:\n"
             "  - name a file of observations: bomfit fit OBJECT --astrometry FILE\n"
             f"  - put such files in the data folder, under {self.folder}\n"
-            "  - run `make demo`, which needs no network"
+            "  - run `bomfit demo`, which needs no network"
         )
 
 

@@ -1,4 +1,8 @@
 import ctypes
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import assist
 import pytest
@@ -37,3 +41,17 @@ def test_files_that_would_crash_assist_are_refused(tmp_path):
     for name, cause in (("short", "cut short"), ("text", "not an SPK"), ("absent", "Cannot read")):
         with pytest.raises(InputError, match=cause):
             Ephemeris(tmp_path / f"{name}.bsp", asteroids)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it edits the search path of an ELF library")
+def test_reboundx_loads_although_the_folder_of_its_build_is_gone(tmp_path):
+    site = Path(assist.__file__).parents[1]
+    (built,) = site.glob("libreboundx*.so")
+    shutil.copytree(site / "reboundx", tmp_path / "reboundx")
+    (tmp_path / built.name).write_bytes(built.read_bytes().replace(b"site-packages", b"gone-for-good"))
+
+    def imports(module):
+        code = f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import {module}"
+        return subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+    assert imports("bomfit.dynamics.evolution") and not imports("reboundx")

@@ -27,7 +27,7 @@ static const double S[DEGREE + 1][DEGREE + 1] = {
 /* C - iS without the normalisation. */
 static double complex coefficient(int n, int m) {
     static const double FACTORIAL[2 * DEGREE + 1] = {1, 1, 2, 6, 24, 120, 720, 5040, 40320};
-    return sqrt((m ? 2 : 1) * (2 * n + 1) * FACTORIAL[n - m] / FACTORIAL[n + m]) * CMPLX(C[n][m], -S[n][m]);
+    return sqrt((m ? 2 : 1) * (2 * n + 1) * FACTORIAL[n - m] / FACTORIAL[n + m]) * (C[n][m] - I * S[n][m]);
 }
 
 /* E[n][m] = P_nm(sin latitude) exp(i m longitude) / r^(n + 1), by Cunningham's recursion, which has no trouble at
@@ -35,7 +35,7 @@ static double complex coefficient(int n, int m) {
 static void solid_harmonics(vec3 p, double complex E[DEGREE + 2][DEGREE + 2]) {
     const double q = 1 / dot(p, p);
     for (int m = 0; m <= DEGREE + 1; m++) {
-        E[m][m] = m ? (2 * m - 1) * q * CMPLX(p.x, p.y) * E[m - 1][m - 1] : sqrt(q);
+        E[m][m] = m ? (2 * m - 1) * q * (p.x + I * p.y) * E[m - 1][m - 1] : sqrt(q);
         for (int n = m + 1; n <= DEGREE + 1; n++) {
             const double complex before_last = n - 2 >= m ? E[n - 2][m] : 0;
             E[n][m] = q / (n - m) * ((2 * n - 1) * p.z * E[n - 1][m] - (n + m - 1) * before_last);
