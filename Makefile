@@ -8,13 +8,14 @@ INSTALLED := .venv/installed
 # The shell reads these from the environment, so that a designation is never taken for shell syntax.
 export OBJECT CONFIG OUT
 
-.PHONY: install fit demo batch table test test-live lint bench validate
+.PHONY: install fit demo batch table paper docs test test-live lint bench validate
 
 install: $(INSTALLED)
 
 # The folders are listed so that deleting a C file rebuilds too.
 $(INSTALLED): pyproject.toml setup.py $(wildcard bomfit/*/native bomfit/*/native/*.[ch])
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "bomfit needs Python 3.11 or later: try make PYTHON=python3.11")'
+	@command -v $${CC:-cc} > /dev/null || { echo "bomfit needs a C compiler, and $${CC:-cc} was not found: install gcc or clang, or set CC." >&2; exit 1; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing bomfit. The first time takes a few minutes: the JPL ephemerides are 770 MB."
 	$(BIN)/pip install --quiet --editable ".[dev]"
@@ -33,6 +34,12 @@ batch: install
 
 table: install
 	@$(BIN)/bomfit table "$$OUT" $(ARGS)
+
+paper: install
+	@$(BIN)/bomfit paper --out "$$OUT/paper" $(ARGS)
+
+docs: install
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict $(ARGS)
 
 test: install
 	$(BIN)/pytest --numprocesses auto $(ARGS)

@@ -20,6 +20,7 @@ COMMANDS = (
     "batch",
     "screen",
     "table",
+    "paper",
     "forecast",
     "export",
     "simulate",

@@ -30,6 +30,8 @@ BATCH_FILE = "batch.json"
 REPORT = "report.html"
 TABLE_CSV = "table.csv"
 TABLE_TEX = "table.tex"
+TABLE_1, FIGURE_2 = "table1.{}", "figure2.{}"
+"""What `bomfit paper` writes. `{}` stands for the format."""
 STALE_FOLDER = "_stale"
 
 _TERM = f"({'|'.join(map(re.escape, (*TERMS, BOM)))})"
