@@ -10,17 +10,22 @@ from bomfit.core.files import write_whole
 DOCS = Path(__file__).parents[1] / "docs"
 
 
-def rewrite_section(page: Path, module: str) -> int:
-    """From a module's docstring (a title, then the method) and its `figures()`. Returns how many missed."""
+def rewrite_section(page: Path, module: str, with_targets: bool = True) -> int:
+    """Rewrite a section from a module's docstring (a title, then the method) and its `figures()`.
+
+    The targets are always printed, and go into the page only `with_targets`. Returns how many were missed.
+    """
     check = import_module(module)
     title, method = str(check.__doc__).strip().split("\n\n", 1)
     rows = []
     for figure in check.figures():
-        rows.append([*figure[:3], "**MISSED**" if not figure.met else "yes" if figure.wanted else ""])
+        rows.append([*figure[:3], "no" if not figure.met else "yes" if figure.wanted else ""])
         print("  |  ".join(rows[-1]), flush=True)
-    table = markdown_table(["Quantity", "bomfit", "Target", "Met"], rows)
-    replace_section(page, title, f"{method}\n\n{table}")
-    return sum(row[-1] == "**MISSED**" for row in rows)
+    header = ["Quantity", "bomfit", "Target", "Met"][: 4 if with_targets else 2]
+    replace_section(
+        page, title, f"{method}\n\n{markdown_table(header, (row[: len(header)] for row in rows))}"
+    )
+    return sum(row[-1] == "no" for row in rows)
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -20,7 +20,8 @@ def main(parts: tuple[str, ...]) -> None:
     """Run PARTS, or all of them, on a quiet machine. The exit status is 1 if a figure misses its target."""
     require_reference_data()
     page = DOCS / "performance.md"
-    sys.exit(sum(rewrite_section(page, f"scripts.benchmark.{part}") for part in parts or PARTS) > 0)
+    modules = [f"scripts.benchmark.{part}" for part in parts or PARTS]
+    sys.exit(sum(rewrite_section(page, module, with_targets=False) for module in modules) > 0)
 
 
 main()

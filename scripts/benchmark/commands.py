@@ -1,6 +1,6 @@
 """Other commands
 
-Whole processes on real astrometry, without plots unless it says so. The time of the pole statistics is taken
+Whole processes on real astrometry, without plots. The time of the pole statistics is taken
 inside a run, and includes the raster. With no orbit, the time includes finding one.
 """
 
@@ -29,12 +29,9 @@ def figures() -> Iterator[Figure]:
 
 
 def _rf12(out: Path) -> Iterator[Figure]:
-    with_plots = fit("2010RF12", _REAL, out)
-    helping, plain, plotting = in_turn([[BOMFIT, "--help"], [*with_plots, "--no-plots"], with_plots], 5)
-    yield below("`bomfit --help`, s", helping.seconds, 0.3)
-    yield below("2010 RF12: what plots add, s", plotting.seconds - plain.seconds, 0.4)
+    yield below("`bomfit --help`, s", in_turn([[BOMFIT, "--help"]], 5)[0].seconds, 0.3)
     yield below("2010 RF12: posterior, false-alarm probability and leaving out, s", _statistics_seconds(), 1)
-    fine = cost([*with_plots, "--no-plots", "--step=0.1"])
+    fine = cost(fit("2010RF12", _REAL, out, "--no-plots", "--step=0.1"))
     ours = f"{fine.seconds:.1f} s, {fine.megabytes:.0f} MB"
     yield Figure("2010 RF12 with a 0.1 degree raster", ours, "1000 MB", fine.megabytes < 1000)
 

@@ -26,6 +26,8 @@ from bomfit.records.results import Result
 from bomfit.simulation.orbits import nearest_orbit
 
 SHARED = Path(os.environ.get("BOMFIT_REFERENCE_DATA", Path(__file__).resolve().parents[3] / "shared"))
+INDEPENDENT = Path(__file__).resolve().parents[2] / "tests/independent"
+"""SIMULATED sets from another program, which are the project's own."""
 UNIFORM = {"uniform_arcsec": 1.0}
 
 Item = TypeVar("Item")
@@ -60,6 +62,14 @@ def dataset_in(data: Path, name: str, **settings: Any) -> Dataset:
     entry = lookup(name)
     chosen = Config({"error_model": {"debias": False}}).settings_for(entry, settings)
     return prepare(entry, chosen, find_inputs(entry, chosen, Sources(data, offline=True), print))
+
+
+def placed(place: str, **settings: Any) -> Dataset:
+    """An object by its folder, as in `objects/1I` of the reference data or `sunlit/1998KY26` of our own."""
+    folder, name = place.split("/")
+    return dataset_in(
+        INDEPENDENT / folder if (INDEPENDENT / folder).is_dir() else SHARED / folder, name, **settings
+    )
 
 
 def real(name: str, **settings: Any) -> Dataset:

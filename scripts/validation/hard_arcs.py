@@ -2,7 +2,7 @@
 
 These are the real arcs of `verdicts/`, with no debiasing and no starting orbit. `sparse-2013.obs` has mostly
 main-belt asteroids, and `rubin-distant.csv` has short arcs of distant objects. Neither is known to hold an
-acceleration, so at most 1% of the objects that can be tested should have a false-alarm probability under
+acceleration, so at most 1% of the objects that get an orbit should have a false-alarm probability under
 0.01.
 """
 
@@ -61,10 +61,10 @@ def _false_alarms(file: str) -> Iterator[Figure]:
         options = [f"--config={config}", f"--out={out}", "--no-plots"]
         cost([BOMFIT, "screen", SHARED / "verdicts" / file, *options], may_fail=True)
         rows = list(csv.DictReader((out / "screen.csv").read_text().splitlines()))
-    tested = [row for row in rows if row["status"] in ("candidate", "screened")]
+    tested = [row for row in rows if row["false_alarm_probability"]]
     chances = [float(row["false_alarm_probability"]) for row in tested]
     alarms, least = sum(chance < DETECTED_BELOW for chance in chances), min(chances)
-    counts = f"{alarms} of {len(tested)} tested, among {len(rows)}"
+    counts = f"{alarms} of {len(tested)} with an orbit, among {len(rows)}"
     yield Figure(f"`{file}`: false alarms", counts, "at most 1%", alarms <= DETECTED_BELOW * len(tested))
     yield Figure(
         f"`{file}`: least false-alarm probability", probability_text(least), "over 1e-4", least > 1e-4

@@ -34,7 +34,15 @@ from bomfit.records.catalogue import lookup
 from bomfit.records.results import Result
 from bomfit.services.data_folder import InputFile, Inputs
 from bomfit.simulation.observing import Simulation
-from scripts.validation.common import SHARED, Figure, dataset_in, on_all_cores, real, result_of
+from scripts.validation.common import (
+    INDEPENDENT,
+    SHARED,
+    Figure,
+    dataset_in,
+    on_all_cores,
+    real,
+    result_of,
+)
 
 _OBJECT, _TRIALS = "2010 VL65", 20
 _SEEDS, _PAIR_DAYS = 5, 20
@@ -144,7 +152,7 @@ def trial(seed: int, like: ObservationTable | None = None) -> str:
 
 
 def _trial_like_the_stand_in(seed: int) -> str:
-    return trial(seed, dataset_in(SHARED / "simulated", _OBJECT).table)
+    return trial(seed, dataset_in(INDEPENDENT / "simulated", _OBJECT).table)
 
 
 def _orbit_in(result: Result) -> StartingOrbit:

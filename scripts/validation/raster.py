@@ -18,7 +18,7 @@ from bomfit.estimation.poles.surface_check import CORE_DELTA_CHI2
 from bomfit.forces.models import Model
 from bomfit.pipeline.analysis import settled
 from bomfit.pipeline.loading.dataset import Dataset
-from scripts.validation.common import SHARED, UNIFORM, Figure, dataset_in, real
+from scripts.validation.common import INDEPENDENT, UNIFORM, Figure, dataset_in, real
 
 
 def figures() -> Iterator[Figure]:
@@ -28,7 +28,7 @@ def figures() -> Iterator[Figure]:
         yield compare("2003 RM", real("2003 RM"), model)
     for name in ("1998 KY26", "2005 VL1", "2010 VL65", "2016 NJ33", "2006 RH120"):
         model = "bom+A1" if name == "2006 RH120" else "bom"
-        yield compare(f"SIMULATED {name}", dataset_in(SHARED / "simulated", name), model)
+        yield compare(f"SIMULATED {name}", dataset_in(INDEPENDENT / "simulated", name), model)
 
 
 def compare(case: str, dataset: Dataset, model_name: str, sample: int = 300) -> Figure:

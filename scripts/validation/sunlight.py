@@ -23,7 +23,17 @@ from bomfit.pipeline.analysis import analyse
 from bomfit.records.body import BodySettings
 from bomfit.records.results import ModelResult
 from scripts.validation.calibration import rate, simulated_like_2010_rf12
-from scripts.validation.common import SHARED, Figure, below, dataset_in, near, on_all_cores, real, result_of
+from scripts.validation.common import (
+    INDEPENDENT,
+    Figure,
+    below,
+    dataset_in,
+    near,
+    on_all_cores,
+    placed,
+    real,
+    result_of,
+)
 from scripts.validation.controls import verdict_on
 
 _TRIALS = 200
@@ -36,7 +46,7 @@ EXPECTED = {
         ("simulated/2006RH120", "gas-and-sunlight/2006RH120", "gas-and-sunlight/2010VL65"), _BEYOND
     ),
 }
-"""The findings that would be right, by each object's place in the reference data."""
+"""The findings that would be right, by each object's folder."""
 _SEEDS = 5
 _UNIFORM_ARCSEC = (0.3, 1, 2, 3, 4, 4.5, 5, 5.5, 6, 7, 10)
 
@@ -74,11 +84,11 @@ def bennu_drift_m_yr() -> float:
 
 def sunlit_1998_ky26() -> tuple[ModelResult, dict[str, float]]:
     """The fit with the true size and shape, and with the true pole to test; and the truth."""
-    truth = json.loads((SHARED / "sunlit/truth.json").read_text())["1998KY26"]
+    truth = json.loads((INDEPENDENT / "sunlit/truth.json").read_text())["1998KY26"]
     body = {"diameter_m": truth["diameter_m"], "axis_ratio": truth["axis_ratio"]}
     pole = [truth["ra_deg"], truth["dec_deg"]]
     dataset = dataset_in(
-        SHARED / "sunlit", "1998 KY26", models=["sunlight"], body=body, pole=pole, step_deg=30
+        INDEPENDENT / "sunlit", "1998 KY26", models=["sunlight"], body=body, pole=pole, step_deg=30
     )
     return result_of(dataset).models["sunlight"], truth
 
@@ -103,8 +113,7 @@ def finding_at_uniform_weights(sigma_arcsec: float) -> str:
 
 
 def _finding(place: str) -> Figure:
-    folder, name = place.split("/")
-    datasets = [dataset_in(SHARED / folder, name, seed=seed) for seed in range(_SEEDS)]
+    datasets = [placed(place, seed=seed) for seed in range(_SEEDS)]
     verdicts = [*map(verdict_on, datasets)]
     odds = [verdict.log10_odds_beyond_sunlight or 0 for verdict in verdicts]
     findings = {verdict.finding for verdict in verdicts}
@@ -116,7 +125,7 @@ def _finding(place: str) -> Figure:
 
 
 def _gas_and_sunlight(name: str) -> Iterator[Figure]:
-    folder, label = SHARED / "gas-and-sunlight", f"SIMULATED `gas-and-sunlight/{name}`"
+    folder, label = INDEPENDENT / "gas-and-sunlight", f"SIMULATED `gas-and-sunlight/{name}`"
     truth = json.loads((folder / "truth.json").read_text())[name]
     posterior = verdict_on(dataset_in(folder, name)).posterior
     assert posterior, "gas and sunlight together fit"

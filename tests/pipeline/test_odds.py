@@ -19,7 +19,7 @@ from bomfit.pipeline.follow_up.clones import draw_clones
 from bomfit.records.verdict import odds_text
 from bomfit.report.terminal.fit import describe
 from bomfit.report.terminal.quoting import to_quote
-from scripts.validation.common import dataset_in
+from scripts.validation.common import dataset_in, placed
 from scripts.validation.controls import verdict_on
 from scripts.validation.hard_arcs import ARCS, verdict_of_file
 from scripts.validation.odds import trial
@@ -192,9 +192,11 @@ def test_odds_are_never_rounded_up(log10_odds, text):
 @pytest.mark.parametrize(
     "place", [place for place in EXPECTED if place.split("/")[1] not in ("1862", "99942")]
 )
-def test_each_reference_object_gets_its_cause(shared, place):
+def test_each_reference_object_gets_its_cause(request, place):
     folder, name = place.split("/")
-    verdict = verdict_on(dataset_in(shared / folder, name))
+    if folder == "objects":
+        request.getfixturevalue("shared")
+    verdict = verdict_on(placed(place))
     assert verdict.finding in EXPECTED[place]
     truths = {"2010VL65": (4e-10, (62, -18)), "2006RH120": (1.3e-10, (139, 14))}
     if folder == "gas-and-sunlight":

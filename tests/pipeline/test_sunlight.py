@@ -74,7 +74,7 @@ def test_the_regions_are_those_of_a_sum_over_an_even_grid(sunlit):
     assert north > south + 10
 
 
-def test_an_independent_programs_sunlight_is_recovered(shared):
+def test_an_independent_programs_sunlight_is_recovered():
     fit, truth = sunlit_1998_ky26()
     phi = fit.parameters["phi"]
     assert fit.sunlight.given_pole.credibility < 0.95 and abs(phi.value - truth["phi"]) < 3 * phi.sigma

@@ -13,7 +13,7 @@ from bomfit.pipeline.map_panels import zoom_axes_deg
 from bomfit.records.catalogue import lookup
 from bomfit.simulation.observing import Simulation
 from bomfit.simulation.orbits import built_in_orbit
-from scripts.validation.common import dataset_in
+from scripts.validation.common import INDEPENDENT, dataset_in
 from scripts.validation.controls import control, verdict_on
 
 
@@ -84,8 +84,8 @@ def test_the_position_that_carries_2010_rf12s_signal_is_named(shared):
     assert without.finding == "no_acceleration" and "marginal" in without.text
 
 
-def test_a_runaway_is_kept_beside_the_quoted_fit_and_reaches_nothing(shared):
-    outcome = bomfit.fit("2005 VL1", data=shared / "sunlit", models=["bom"], step_deg=30)
+def test_a_runaway_is_kept_beside_the_quoted_fit_and_reaches_nothing():
+    outcome = bomfit.fit("2005 VL1", data=INDEPENDENT / "sunlit", models=["bom"], step_deg=30)
     fit = outcome.result.models["bom"]
     c0, interval, minimum = fit.parameters["C0"], fit.pole.c0_interval, fit.pole.minima[0]
     assert (fit.pole.minimum_not_quoted, fit.pole.c0_unbounded) == ("runaway", True)
@@ -98,7 +98,7 @@ def test_a_runaway_is_kept_beside_the_quoted_fit_and_reaches_nothing(shared):
     assert all(row.c0 is None for row in outcome.maps["bom"].omissions)
 
     pole = [fit.parameters[name].value for name in ("ra_deg", "dec_deg")]
-    held = bomfit.fit("2005 VL1", data=shared / "sunlit", models=["bom"], step_deg=30, pole=pole)
+    held = bomfit.fit("2005 VL1", data=INDEPENDENT / "sunlit", models=["bom"], step_deg=30, pole=pole)
     given = held.result.models["bom"].pole.given_pole
     assert (given.chi2, given.c0.value) == pytest.approx((fit.chi2, c0.value), rel=1e-4, abs=0)
 
