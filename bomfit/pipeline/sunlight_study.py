@@ -124,7 +124,7 @@ def _given_pole(
 
 
 def _density(body: Body, phi: Floats) -> Interval | None:
-    if not body.diameter_m:
+    if not body.diameter_m or body.size_is_a_limit:
         return None
     return Interval.of(phi_of(body.diameter_m.typical, 1, body.axis_ratio.typical) / np.maximum(phi, 1e-30))
 

@@ -82,9 +82,11 @@ class Body(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def mass_kg(self) -> float | None:
-        """Of a typical body of this size."""
-        size = self.diameter_m
-        return math.pi / 6 * size.typical**3 * self.density_kg_m3.typical if size else None
+        """Of a typical body of this size. If the size is only a limit, of the smallest body."""
+        if not (size := self.diameter_m):
+            return None
+        diameter = size.low if self.size_is_a_limit else size.typical
+        return math.pi / 6 * diameter**3 * self.density_kg_m3.typical
 
 
 def diameter_m(absolute_magnitude: float, albedo: float) -> float:

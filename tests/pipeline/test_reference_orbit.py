@@ -10,7 +10,7 @@ from bomfit.estimation.evidence.assessment import Evidence
 from bomfit.estimation.evidence.detection import run_tests
 from bomfit.estimation.evidence.least_force import least_size
 from bomfit.estimation.least_squares import fit_model
-from bomfit.forces.models import FORCE_PARTS, GENERAL, GRAVITY
+from bomfit.forces.models import FORCE_PARTS, GENERAL, GRAVITY, MARSDEN_MODEL
 from bomfit.pipeline.analysis import judge, with_models
 from bomfit.simulation.orbits import built_in_orbit
 from scripts.validation.common import dataset_in
@@ -73,10 +73,10 @@ def test_two_short_arcs_keep_a_reference_as_weak_as_their_true_force(tmp_path):
     data = bomfit.simulate("2010 VL65", out=tmp_path, c0=4e-10, phi=4e-11, pole=(62, -18), noise=0.2).parent
     _, evidence, verdict, _ = judge(dataset_in(data, "2010 VL65"))
     assert strongest(evidence.reference.solution.orbit) < 2e-9
-    assert (
-        not verdict.accelerations_fit_data
-        and verdict.posterior.C0.low_95 < 4e-10 < verdict.posterior.C0.high_95
-    )
+    assert verdict.posterior.C0.low_95 < 4e-10 < verdict.posterior.C0.high_95
+    assert not verdict.accelerations_fit_data
+    in_the_table = evidence.full_fit(MARSDEN_MODEL).solution.values
+    assert [term.value for term in verdict.accelerations.values()] == list(in_the_table)
 
 
 def test_a_gain_is_counted_from_gravitys_full_fit_if_the_first_order_overstates_it(noisy):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bomfit.core.arrays import Floats, length
 from bomfit.core.constants import DAY_S, YEAR_DAYS
 from bomfit.core.orbit import WATER_ICE
 from bomfit.core.warnings import CodedWarning
@@ -102,10 +103,7 @@ def _no_detection(evidence: Evidence) -> dict[str, Any]:
 
 def _detection(evidence: Evidence, dataset: Dataset, body: Body, weighing: Weighing | None) -> dict[str, Any]:
     chance, losses = evidence.tests[0].false_alarm_probability, [*map(_loss, evidence.weak_links)]
-    # A strong force is far from the reference, so A1, A2 and A3 are taken about their own full fit.
-    marsden = None if evidence.arc_too_short else evidence.full_fit(MARSDEN_MODEL)
-    accelerations, need = _marsden_terms(evidence, marsden) if marsden else {}, _sunlight_need(evidence, body)
-    fit_data = marsden is None or _marsden_fits(evidence, marsden)
+    (accelerations, fit_data), need = _fitted_marsden_terms(evidence), _sunlight_need(evidence, body)
     posterior = posterior_of(weighing) if weighing else None
     finding: Finding = finding_of(weighing) if weighing else "acceleration"
     if doubts := list(_doubts(evidence, body, losses)):
@@ -168,15 +166,28 @@ def _direction(evidence: Evidence, accelerations: dict[str, Estimate]) -> str:
     return _DIRECTIONS[name][found.value > 0] if found and abs(found.value) > 3 * found.sigma else ""
 
 
-def _marsden_fits(evidence: Evidence, fit: Fit) -> bool:
-    """By the rule of the table of models, with the general force standing for the best of the others."""
-    return not misfit_reason(fit, fit.system.solve(GENERAL).chi2, evidence, is_detected=True)
+def _fitted_marsden_terms(evidence: Evidence) -> tuple[dict[str, Estimate], bool]:
+    """A1, A2 and A3 about their own full fit, and False if that is a poor one.
+
+    Shared errors would only weight a misfit differently, so a poor fit keeps its own values.
+    """
+    if evidence.arc_too_short or not (fit := evidence.full_fit(MARSDEN_MODEL)):
+        return {}, True
+    # The rule is that of the table of models. The general force stands for the best of the others.
+    if not misfit_reason(fit, fit.system.solve(GENERAL).chi2, evidence, is_detected=True):
+        return _marsden_terms(evidence, fit), True
+    sigmas = length(fit.covariance_root[6:]) * evidence.errors.sigma_ratios(fit)
+    return _by_name(fit.solution.values, sigmas), False
 
 
 def _marsden_terms(evidence: Evidence, about: Fit) -> dict[str, Estimate]:
     values, sigmas = evidence.marsden_terms(about)
     if evidence.arc_too_short or not np.isfinite(sigmas).all():
         return {}
+    return _by_name(values, sigmas)
+
+
+def _by_name(values: Floats, sigmas: Floats) -> dict[str, Estimate]:
     return dict(zip(MARSDEN_MODEL.free, map(Estimate, values.tolist(), sigmas.tolist()), strict=True))
 
 

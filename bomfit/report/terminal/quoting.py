@@ -66,7 +66,7 @@ def _causes(verdict: Verdict) -> Iterator[_Line]:
             yield from _sunlight(posterior)
         yield "Spin axis", _spin_axis(posterior)
     elif verdict.log10_odds_beyond_sunlight is not None:
-        yield "Outgassing", "no C0 or axis: sunlight and gas along the spin axis do not explain the data"
+        yield "Outgassing", "no C0 or axis: the data disfavour gas that leaves only along the spin axis"
     if needed := verdict.outgassing:
         loss = f"a loss of {two_digits(needed.least_mass_loss_kg_s)} kg/s or more, which"
         lifetime = f"would use the body up in {two_digits(needed.longest_lifetime_years)} years or less"
