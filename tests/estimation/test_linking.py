@@ -74,6 +74,11 @@ def test_a_perturber_follows_jpls_ephemeris_of_it(asteroid):
     assert np.linalg.norm(reached - later) < 1e-7  # 15 km
 
 
+def test_pluto_is_refused_with_the_reason(shared):
+    with pytest.raises(bomfit.InputError, match="one of the planets"):
+        gravity_fit(shared, "134340", "ceres.obs")
+
+
 def test_an_asteroid_that_flies_past_ceres_feels_it():
     ephemeris = load_ephemeris()
     before, after = ephemeris.states(len(MajorBody) + 1, [5000, 5001])[:, :3]

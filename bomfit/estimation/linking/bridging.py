@@ -107,11 +107,20 @@ class _Bridge:
 
 
 def is_sparse(measurements: Measurements) -> bool:
-    """Whether the observations span weeks or more, and no spell of them has many nights."""
+    """Whether the observations span weeks or more, and are too few for one spell to be a safe start.
+
+    A spell can give a wrong orbit, which only many more nights or a later apparition would rule out.
+    """
     days = measurements.days_tdb[measurements.is_optical]
     nights = days[np.diff(days, prepend=-np.inf) > NIGHT_GAP_DAYS]
     in_a_spell = np.searchsorted(nights, nights + _SPELL_DAYS) - np.arange(len(nights))
-    return bool(np.ptp(days) > _SHORTEST_SPAN_DAYS and in_a_spell.max() < _NIGHTS_OF_A_FULL_SPELL)
+    is_one_short_season = (
+        len(nights) <= _MOST_NIGHTS and np.diff(nights, prepend=nights[0]).max() < APPARITION_GAP_DAYS
+    )
+    return bool(
+        np.ptp(days) > _SHORTEST_SPAN_DAYS
+        and (in_a_spell.max() < _NIGHTS_OF_A_FULL_SPELL or is_one_short_season)
+    )
 
 
 def guesses_across_gaps(measurements: Measurements) -> Iterator[list[Guess]]:

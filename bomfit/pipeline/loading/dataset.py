@@ -33,6 +33,7 @@ from bomfit.services.bias_table import cached_bias_table
 from bomfit.services.data_folder import Inputs, read_files
 from bomfit.simulation.truth import read_truth
 
+_PLUTO = ("134340", "Pluto")
 _LOSSES = ("record_left_out", "other_objects_left_out")
 
 
@@ -80,6 +81,8 @@ def prepare(
     If some are under labels that are not known to be the object's, this fits an orbit to judge them by.
     Raises InputError.
     """
+    if entry.name in _PLUTO:
+        raise InputError("Pluto cannot be fitted: it is one of the planets whose gravity bomfit uses.")
     ephemeris = propagator_of(settings).ephemeris
     table = without_impossible_dates(_read_all(inputs), ephemeris)
     _require_any(table, inputs)
