@@ -82,11 +82,12 @@ class Identifications:
         """Add the links in a file, and return a sentence for each row left out. Raises InputError."""
         source = Source(path)
         bad = BadRows(source.name)
-        is_parquet = source.head.startswith(PARQUET_MARK)
+        is_parquet, has_a_link = source.head.startswith(PARQUET_MARK), False
         for number, names in _parquet_groups(source, bad) if is_parquet else _text_groups(source, bad):
             try:
                 self._add(names)
                 bad.good += 1
+                has_a_link |= len(names) > 1
             except FieldError as error:
                 bad.add(number, error)
             if len(self._better) > _MOST_LINKS:
@@ -94,6 +95,8 @@ class Identifications:
         bad.require_a_good_one()
         if not bad.good:
             raise InputError(f"{source.name} holds no identifications. The MPC's are {WHERE_TO_GET}.")
+        if not has_a_link:
+            return [*bad.notes(), f"No row of {source.name} gives two designations, so it joins no arcs."]
         return bad.notes()
 
     def _add(self, names: Sequence[str]) -> None:

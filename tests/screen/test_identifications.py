@@ -81,6 +81,12 @@ def test_a_bad_row_is_named_and_links_nothing(row, tmp_path):
     )
 
 
+def test_a_table_whose_primary_column_is_empty_is_said_to_join_nothing(tmp_path):
+    header = f"{PRIMARY},{PRIMARY.replace('primary', 'secondary')}\n"
+    _, (note,) = links(tmp_path, f"{header},2041 BC2\n,2042 CD333\n".encode())
+    assert "joins no arcs" in note
+
+
 def test_one_odd_name_costs_none_of_the_rows_other_links(tmp_path):
     found, (note,) = links(tmp_path, b"K43E04FK44G05H\nK40A01AJ1?????K41B02C\n")
     assert "line 2: 'J1?????' is not" in note and found.principal("2041 BC2") == "2040 AA1"
