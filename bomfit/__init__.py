@@ -11,6 +11,7 @@ from bomfit.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from bomfit.api.batches import fit_batch
+    from bomfit.api.ephemerides import ephemeris
     from bomfit.api.fetching import fetch
     from bomfit.api.fitting import fit
     from bomfit.api.forecasting import forecast
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from bomfit.pipeline.follow_up.clones import to_rebound
     from bomfit.records.results import read_result
     from bomfit.report.export.formats import export
+    from bomfit.report.plots.ephemeris import ephemeris_figure
     from bomfit.report.plots.images import (
         forecast_figure,
         gas_or_sunlight_figure,
@@ -32,6 +34,8 @@ __all__ = [
     "FitError",
     "InputError",
     "ServiceError",
+    "ephemeris",
+    "ephemeris_figure",
     "export",
     "fetch",
     "fit",
@@ -52,6 +56,8 @@ _LOADED_ON_USE = {
     "fit": "bomfit.api.fitting",
     "fit_batch": "bomfit.api.batches",
     "fetch": "bomfit.api.fetching",
+    "ephemeris": "bomfit.api.ephemerides",
+    "ephemeris_figure": "bomfit.report.plots.ephemeris",
     "forecast": "bomfit.api.forecasting",
     "simulate": "bomfit.api.simulating",
     "load": "bomfit.api.stored",

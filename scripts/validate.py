@@ -28,6 +28,7 @@ CHECKS = {
     "linking": ("objects", "controls"),
     "calibration": ("objects",),
     "robustness": ("objects",),
+    "ephemeris": ("objects", "controls", "truth"),
     "screen_of_controls": ("objects", "controls"),
     "screen_of_population": (),
 }

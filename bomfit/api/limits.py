@@ -26,4 +26,7 @@ FORECAST: dict[str, tuple[tuple[float, float], str]] = {
     "absolute_magnitude": ((-5, 40), "mag"),
 }
 FORECAST_STEP_DAYS = (1, 3660)
+CLONES = (20, 5000)
+DEFAULT_CLONES = 200
+RADAR_MHZ = (1, 1e6)
 WORKERS = (1, 1024)

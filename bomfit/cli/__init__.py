@@ -21,6 +21,7 @@ COMMANDS = (
     "screen",
     "table",
     "paper",
+    "ephemeris",
     "forecast",
     "export",
     "simulate",

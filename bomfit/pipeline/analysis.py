@@ -7,7 +7,7 @@ from bomfit.astrometry.error_model.shared_errors import shared_priors
 from bomfit.core.errors import FitError
 from bomfit.core.warnings import CodedWarning
 from bomfit.estimation.apparitions import rejection_warnings
-from bomfit.estimation.causes.weighing import weigh
+from bomfit.estimation.causes.weighing import Weighing, weigh
 from bomfit.estimation.evidence.assessment import Evidence
 from bomfit.estimation.evidence.shared_errors import SharedErrors
 from bomfit.estimation.least_squares import Fit
@@ -18,6 +18,7 @@ from bomfit.estimation.selection import settle
 from bomfit.forces.models import GRAVITY, JOINT_MODEL, MARSDEN_MODEL, SUNLIGHT_MODEL, Model
 from bomfit.measurement.rejection import Rejection
 from bomfit.pipeline.body import body_of
+from bomfit.pipeline.follow_up.allowed_orbits import orbits_to_store
 from bomfit.pipeline.loading.bad_rows import unlinked_warnings
 from bomfit.pipeline.loading.dataset import Dataset
 from bomfit.pipeline.pole_study import OnRasterProgress, PoleStudy, study_poles
@@ -48,6 +49,7 @@ class Judgement(NamedTuple):
     evidence: Evidence
     verdict: Verdict
     warnings: list[CodedWarning]
+    weighing: Weighing | None
 
 
 def judge(dataset: Dataset, threads: int = 1) -> Judgement:
@@ -62,18 +64,20 @@ def judge(dataset: Dataset, threads: int = 1) -> Judgement:
             weighing = weigh(evidence.errors, reference.evaluation, priors_of(body), dataset.settings.seed)
         weighing = weighing if is_detected(evidence.tests) else None
     verdict = verdict_of(evidence, dataset, body, weighing)
-    return Judgement(dataset, evidence, verdict, [*warnings, *verdict_warnings(verdict, weighing, dataset)])
+    warnings += verdict_warnings(verdict, weighing, dataset)
+    return Judgement(dataset, evidence, verdict, warnings, weighing)
 
 
 def with_models(
     judgement: Judgement, on_progress: OnRasterProgress = lambda model, done, total: None
 ) -> Outcome:
     """The second half of `analyse`: fit the models, and study each pole. Raises FitError."""
-    dataset, evidence, verdict, warnings = judgement
+    dataset, evidence, verdict, warnings, weighing = judgement
     settings = dataset.settings
     fits, studies = _fit_and_study(_models(settings, verdict), evidence, verdict, settings, on_progress)
     _require_one(fits)
-    return build_outcome(dataset, evidence, verdict, fits, studies, warnings)
+    allowed_orbits = orbits_to_store(evidence, verdict, weighing)
+    return build_outcome(dataset, evidence, verdict, fits, studies, warnings, allowed_orbits)
 
 
 def evidence_of(dataset: Dataset, problem: Problem, reference: Fit) -> Evidence:

@@ -24,6 +24,7 @@ from bomfit.pipeline.pole_study import PoleStudy
 from bomfit.pipeline.residuals import residuals_of
 from bomfit.pipeline.sunlight_study import SunlightStudy
 from bomfit.pipeline.versions import versions
+from bomfit.records.allowed_orbits import DrawnOrbits, LinearOrbits
 from bomfit.records.estimate import Estimate
 from bomfit.records.outcome import OUTLIER, USED, Outcome, Residuals
 from bomfit.records.poles import PoleResult
@@ -51,6 +52,7 @@ def build_outcome(
     fits: Mapping[Model, Fit | FitError],
     studies: Mapping[Model, PoleStudy | SunlightStudy],
     warnings: list[CodedWarning],
+    allowed_orbits: LinearOrbits | DrawnOrbits,
 ) -> Outcome:
     """Put the fits, their poles and the verdict into the types that are stored and drawn."""
     problem, reference = evidence.errors.problem, evidence.reference
@@ -92,6 +94,7 @@ def build_outcome(
         inputs=dataset.hashes,
         versions=versions(),
         fingerprint=dataset.fingerprint,
+        allowed_orbits=allowed_orbits,
     )
     return Outcome(result, residuals, maps)
 

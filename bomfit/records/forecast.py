@@ -8,15 +8,16 @@ import numpy as np
 
 from bomfit.core.arrays import Floats, Ints, Mask, length
 from bomfit.core.constants import APPARITION_GAP_DAYS
-from bomfit.core.frames import ra_dec_deg
 from bomfit.core.timescales import iso_time
-from bomfit.measurement.prediction import Prediction
-from bomfit.measurement.visibility import Circumstances
+from bomfit.records.ephemeris import Track, position_columns, track_columns
 from bomfit.records.results import Result
 from bomfit.records.tabular.columns import Column, Columns, to_frame
 
 if TYPE_CHECKING:
     import pandas as pd
+
+ALL_FORCES = "all forces"
+"""The name under which the ellipse of `bomfit ephemeris` stands beside those of the models."""
 
 
 class Limits(NamedTuple):
@@ -26,17 +27,6 @@ class Limits(NamedTuple):
     altitude_deg: float = 25.0
     sigma_arcsec: float = 0.2
     """Of one night's position."""
-
-
-class Track(NamedTuple):
-    prediction: Prediction
-    circumstances: Circumstances
-    distance_au: Floats
-    magnitude: Floats
-    """V. NaN if the absolute magnitude is not known."""
-
-    def observable(self, limits: Limits) -> Mask:
-        return self.circumstances.in_dark_sky(limits.altitude_deg) & ~(self.magnitude > limits.magnitude)
 
 
 class Contrast(NamedTuple):
@@ -58,6 +48,8 @@ class Forecast:
     tracks: dict[str, Track]
     """By model, that of lowest AIC first."""
     warnings: list[str]
+    all_forces: Track | None = None
+    """Under shared errors and every force that the data allow. A result of an earlier release has none."""
 
     def to_pandas(self) -> "pd.DataFrame":
         """The columns of the forecast's CSV file, with `time_utc` as timestamps."""
@@ -76,18 +68,23 @@ class Forecast:
 
     @property
     def observable(self) -> Mask:
-        return self.leader.observable(self.limits)
+        return self.in_dark_sky & ~(self.leader.magnitude > self.limits.magnitude)
+
+    @property
+    def in_dark_sky(self) -> Mask:
+        """Whether each date would be observable if the object were bright enough."""
+        return self.leader.circumstances.in_dark_sky(self.limits.altitude_deg)
 
     def contrasts(self) -> list[Contrast]:
         """For each pair of models. Pairs that the present data cannot tell apart come first."""
         pairs = sorted(combinations(self.tracks, 2), key=lambda pair: not self.undecided(pair))
-        return [self._contrast(*pair) for pair in pairs]
+        return [self.contrast(*pair) for pair in pairs]
 
     def gas_against_sunlight(self) -> Contrast | None:
         """Of the best model of outgassing with that of sunlight, if the present data allow both."""
         pair = self.result.gas_and_sunlight
         return (
-            self._contrast(*pair) if pair and set(pair) <= set(self.tracks) and self.undecided(pair) else None
+            self.contrast(*pair) if pair and set(pair) <= set(self.tracks) and self.undecided(pair) else None
         )
 
     def undecided(self, pair: tuple[str, str]) -> bool:
@@ -100,15 +97,16 @@ class Forecast:
         best = [int(season[contrast.sigmas[season].argmax()]) for season in seasons if len(season)]
         return sorted(best, key=lambda row: -contrast.sigmas[row])[:count]
 
-    def _contrast(self, a: str, b: str) -> Contrast:
+    def contrast(self, a: str, b: str, sigma_arcsec: float | None = None) -> Contrast:
+        """Of two models, for a position with this sigma, which is by default that of the limits."""
         one, other = self.tracks[a].prediction, self.tracks[b].prediction
-        blur = other.covariance_arcsec2 + self.limits.sigma_arcsec**2 * np.eye(2)
+        blur = other.covariance_arcsec2 + (sigma_arcsec or self.limits.sigma_arcsec) ** 2 * np.eye(2)
         separation = length(one.offsets_to_arcsec(other.direction))
         return Contrast((a, b), separation, one.sigmas_to(other.direction, blur))
 
 
 def forecast_columns(forecast: Forecast) -> Columns:
-    """A row for each date: each model's track, and then how far each pair of models is apart."""
+    """A row for each date: each model's track, how far each pair is apart, and the ellipse of all forces."""
     columns = {
         "time_utc": Column(
             [*map(iso_time, forecast.day_mjd.tolist(), forecast.seconds_utc.tolist())], "time"
@@ -122,21 +120,4 @@ def forecast_columns(forecast: Forecast) -> Columns:
         pair = "_vs_".join(contrast.models)
         columns[f"{pair}_arcsec"] = Column(contrast.separation_arcsec, style=".4g")
         columns[f"{pair}_sigmas"] = Column(contrast.sigmas, style=".4g")
-    return columns
-
-
-def track_columns(track: Track) -> Columns:
-    """Where one model puts the object on each date, how surely, and how well it can be seen."""
-    ra_deg, dec_deg = ra_dec_deg(track.prediction.direction)
-    major, minor, angle = track.prediction.ellipse()
-    return {
-        "ra_deg": Column(ra_deg, style=".7f"),
-        "dec_deg": Column(dec_deg, style=".7f"),
-        "sigma_major_arcsec": Column(major, style=".4g"),
-        "sigma_minor_arcsec": Column(minor, style=".4g"),
-        "position_angle_deg": Column(angle, style=".1f"),
-        "magnitude": Column(track.magnitude, style=".2f"),
-        "elongation_deg": Column(track.circumstances.elongation_deg, style=".1f"),
-        "altitude_deg": Column(track.circumstances.altitude_deg, style=".1f"),
-        "distance_au": Column(track.distance_au),
-    }
+    return columns | (position_columns(forecast.all_forces.prediction) if forecast.all_forces else {})

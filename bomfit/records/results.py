@@ -13,6 +13,7 @@ import msgspec
 from bomfit.astrometry.reading import read_bytes
 from bomfit.core.errors import InputError
 from bomfit.forces.models import Model
+from bomfit.records.allowed_orbits import DrawnOrbits, LinearOrbits
 from bomfit.records.body import Body
 from bomfit.records.estimate import Estimate
 from bomfit.records.poles import PoleResult
@@ -165,6 +166,8 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
     versions: dict[str, str]
     fingerprint: str
     """A hash of the inputs, the settings and the versions: runs that share it give the same numbers."""
+    allowed_orbits: LinearOrbits | DrawnOrbits | None = None
+    """What an ephemeris is made from. None in a result from before there were ephemerides."""
 
     def __post_init__(self) -> None:
         for name, fit in self.models.items():

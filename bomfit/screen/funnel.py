@@ -135,7 +135,7 @@ def _too_short(name: str, simulated: bool, why: str) -> ScreenRow:
 
 
 def _row(judgement: Judgement) -> ScreenRow:
-    dataset, evidence, verdict, warnings = judgement
+    dataset, evidence, verdict, warnings, _ = judgement
     problem = evidence.errors.problem
     is_short = verdict.arc_too_short and not verdict.is_significant
     days = problem.measurements.days_tdb[problem.used]

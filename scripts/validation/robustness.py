@@ -1,9 +1,7 @@
-"""Leaving data out, and forecasting it
+"""Leaving data out
 
 The leave-out figures, which are first order, are compared with full refits of the real 2010 RF12 astrometry
-without each night, station and apparition. Then 2003 RM is fitted up to 2018, and its observations of 2023
-are compared with the forecast, in the sigmas of both together. For a right forecast, that distance has an RMS
-of at most 1.4.
+without each night, station and apparition.
 """
 
 from collections.abc import Iterator
@@ -18,17 +16,14 @@ from bomfit.estimation.least_squares import Fit, fit_model
 from bomfit.estimation.problem import Problem
 from bomfit.forces.models import GRAVITY, Model
 from bomfit.pipeline.analysis import settled
-from bomfit.pipeline.follow_up.forecasting import track
 from bomfit.pipeline.loading.dataset import Dataset
-from bomfit.pipeline.set_up import fitted_orbit, problem_of
-from scripts.validation.common import Figure, below, near, real, result_of
+from scripts.validation.common import Figure, below, near, real
 
 _BOM = Model.parse("bom")
 
 
 def figures() -> Iterator[Figure]:
     yield from leave_out("2010 RF12", real("2010 RF12"))
-    yield from _forecast()
 
 
 def leave_out(case: str, dataset: Dataset, every: int = 1) -> Iterator[Figure]:
@@ -53,22 +48,3 @@ def _refits(problem: Problem, best: Fit, omitted: Ints) -> list[Fit]:
     epoch = float(np.median(rest.measurements.days_tdb))  # a fit is most nearly linear amid its data
     start = rest.evaluate(problem.propagator.move_epoch(best.solution.orbit, epoch))
     return [fit_model(rest, model, start) for model in (GRAVITY, _BOM)]
-
-
-def _forecast() -> Iterator[Figure]:
-    result = result_of(real("2003 RM", until="2018-12-31", models=["gravity", "A2"]))
-    later = problem_of(real("2003 RM", since="2023-01-01"))
-    seen = later.measurements
-    for model in ("A2", "gravity"):
-        path = later.propagator.propagate(
-            fitted_orbit(result.models[model]), *seen.span_days_tdb, partials=Model.parse(model).columns
-        )
-        prediction = track(result, model, path, seen.observers, None).prediction
-        rms = float(np.sqrt(np.mean(prediction.sigmas_to(seen.direction, later.covariance) ** 2)))
-        miss, sigma = (
-            np.linalg.norm(prediction.offsets_to_arcsec(seen.direction).mean(axis=0)),
-            prediction.ellipse()[0],
-        )
-        ours = f'{rms:.2f}; mean miss {miss:.2f}", forecast sigma {sigma.mean():.2f}"'
-        wanted, met = ("under 1.4", rms < 1.4) if model == "A2" else ("over 3", rms > 3)
-        yield Figure(f"2003 RM, {len(seen)} observations of 2023, under {model}: RMS", ours, wanted, met)

@@ -65,7 +65,7 @@ def test_the_plot_gives_each_model_one_colour_and_its_legends_are_clear_of_the_l
     FigureCanvasAgg(figure).draw()
     apart, sure, *others = figure.axes
     colours = {line.get_label().split()[0]: line.get_color() for line in sure.lines}
-    assert len(set(colours.values())) == len(outcome.result.models)
+    assert len(set(colours.values())) == len(outcome.result.models) + 1  # and one for all forces
     pairs = {tuple(line.get_label().split(" / ")): line for line in apart.lines if " / " in line.get_label()}
     assert any(line.get_gapcolor() for line in pairs.values())
     for (one, other), line in pairs.items():

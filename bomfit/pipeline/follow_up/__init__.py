@@ -1,1 +1,1 @@
-"""What is done with a finished result: forecasts, clones and long runs."""
+"""What is done with a finished result: ephemerides, forecasts, clones and long runs."""

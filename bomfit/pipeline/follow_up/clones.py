@@ -8,9 +8,8 @@ import numpy as np
 from bomfit.core.errors import InputError
 from bomfit.dynamics.assist_simulation import AssistSimulation
 from bomfit.dynamics.propagation import Orbit
-from bomfit.forces.models import Model
+from bomfit.pipeline.follow_up.allowed_orbits import allowed_by_model
 from bomfit.pipeline.follow_up.chosen_fit import ChosenFit, ResultSource, choose_fit
-from bomfit.pipeline.follow_up.forecasting import _covariance_root
 from bomfit.pipeline.set_up import fitted_orbit, propagator_of
 
 _MOST_CLONES = 100_000
@@ -43,7 +42,6 @@ def draw_clones(chosen: ChosenFit, count: int, seed: int) -> list[Orbit]:
     They are drawn in the forces' own parameters, to which the observations respond linearly. Drawing C0, RA
     and Dec instead would break their tight correlation with the state, and the clones would not fit the data.
     """
-    model, orbit = Model.parse(chosen.model), fitted_orbit(chosen.fit)
-    root = _covariance_root(model, chosen.fit)
-    steps = np.random.default_rng(seed).standard_normal((count, root.shape[1])) @ root.T
-    return [orbit.moved_by(step, model.columns) for step in steps]
+    family = allowed_by_model(chosen.result, chosen.model).family
+    steps = np.random.default_rng(seed).standard_normal((count, family.root.shape[1])) @ family.root.T
+    return [family.centre.moved_by(step, family.columns) for step in steps]

@@ -87,7 +87,7 @@ def prepare(
     table = without_impossible_dates(_read_all(inputs), ephemeris)
     _require_any(table, inputs)
     orbits = [read_starting_orbit(file.content, file.name) for file in inputs.orbits]
-    start, bias_table = next(iter(orbits), None), _bias_table(settings)
+    start, bias_table = next(iter(orbits), None), bias_table_of(settings)
 
     def weights_of(rows: ObservationTable) -> Weights:
         reasons = _outside_dates(rows, settings, unplaced(rows, settings.stations))
@@ -112,7 +112,7 @@ def prepare(
         *identity.warnings(table, start),
         *_simulation_warnings(table),
         *observer_warnings(table, unplaced(table, settings.stations)),
-        *_echo_warnings(table, weights, settings),
+        *echo_warnings(table, weights, settings),
         *weights.warnings,
     ]
     hashes = list(_hashes(inputs, settings, bias_table))
@@ -122,7 +122,7 @@ def prepare(
 
 def table_hashes(settings: Settings) -> list[InputHash]:
     """Of the files besides an object's own that `prepare` would read on this machine. Raises InputError."""
-    return list(_hashes(Inputs(()), settings, _bias_table(settings)))
+    return list(_hashes(Inputs(()), settings, bias_table_of(settings)))
 
 
 def _read_all(inputs: Inputs) -> ObservationTable:
@@ -152,7 +152,8 @@ def _labels_on_the_orbit(draft: Dataset, own: Mask) -> set[str]:
     return idle | labels_that_belong(problem_of(draft), own[fitted], draft.start)
 
 
-def _bias_table(settings: Settings) -> BiasTable | None:
+def bias_table_of(settings: Settings) -> BiasTable | None:
+    """The table of star-catalogue biases that the settings ask for, if this machine has it."""
     model = settings.error_model
     if not model.debias or model.uniform_arcsec is not None:
         return None
@@ -205,7 +206,7 @@ def _simulation_warnings(table: ObservationTable) -> Iterator[CodedWarning]:
         )
 
 
-def _echo_warnings(table: ObservationTable, weights: Weights, settings: Settings) -> Iterator[CodedWarning]:
+def echo_warnings(table: ObservationTable, weights: Weights, settings: Settings) -> Iterator[CodedWarning]:
     count = np.sum(table.surface_bounce & (table.kind == "delay") & (weights.left_out == ""))
     if count and not settings.radius_km:
         yield (

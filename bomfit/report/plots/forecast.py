@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from bomfit.records.forecast import Forecast
+from bomfit.records.forecast import ALL_FORCES, Forecast
 from bomfit.report.plots.parts import FONT_PT, legend_at, panel, stamp, titled_figure
 
 _OBSERVABLE_COLOUR = "#d8f3dc"
@@ -78,6 +78,9 @@ def _uncertainties(axes: Axes, dates: np.ndarray, forecast: Forecast) -> list[Ar
         fits, sigma = forecast.result.models[model].fits_data, forecast.tracks[model].prediction.ellipse()[0]
         label = model if fits else f"{model} (poor fit)"
         lines += axes.plot(dates, sigma, "-" if fits else ":", color=colour, label=label)
+    if forecast.all_forces:
+        sigma = forecast.all_forces.prediction.ellipse()[0]
+        lines[:0] = axes.plot(dates, sigma, color="0.25", linewidth=2.2, zorder=1.9, label=ALL_FORCES)
     axes.set(ylabel="Sigma, long axis (arcsec)", yscale="log")
     return lines
 

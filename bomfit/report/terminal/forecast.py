@@ -6,7 +6,8 @@ import numpy as np
 
 from bomfit.core.arrays import Floats
 from bomfit.core.timescales import iso_time
-from bomfit.records.forecast import Contrast, Forecast, Track, forecast_columns, track_columns
+from bomfit.records.ephemeris import Track, track_columns
+from bomfit.records.forecast import ALL_FORCES, Contrast, Forecast, forecast_columns
 from bomfit.records.tabular.of_result import SIMULATED_BANNER
 from bomfit.report.tables.csv_files import columns_csv, numbers
 from bomfit.report.text import Block, Heading, Table, filled
@@ -14,11 +15,17 @@ from bomfit.report.text import Block, Heading, Table, filled
 _MOST_DATES = 5
 _BEST_DATES = 3
 _DECISIVE_SIGMAS = 3.0
+_FINER_SIGMAS_ARCSEC = (1.0, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)  # no telescope does better than the last
+_FAINTEST_MAGNITUDE = 30.0
 
 
 def forecast_blocks(forecast: Forecast) -> list[Block]:
     """What `bomfit forecast` prints: when to look, a few positions, and where the models differ most."""
     blocks: list[Block] = [_heading(forecast), "", *_gas_or_sunlight(forecast), _ephemeris(forecast)]
+    if not forecast.all_forces:
+        blocks.append(
+            "Each ellipse assumes its own model and independent errors. Search the widest that fits."
+        )
     if len(forecast.tracks) > 1 and forecast.observable.any():
         blocks += [
             "",
@@ -56,22 +63,40 @@ def _gas_or_sunlight(forecast: Forecast) -> list[str]:
         return []
     sigmas, apart = contrast.sigmas[best[0]], contrast.separation_arcsec[best[0]]
     outlook = (
-        ""
-        if sigmas >= _DECISIVE_SIGMAS
-        else " That is too little to decide: try a smaller --sigma or other dates."
+        "" if sigmas >= _DECISIVE_SIGMAS else f" That is too little to decide. {_advice(forecast, contrast)}"
     )
     when = f"{' and '.join(contrast.models)} differ most on {_time(forecast, best[0])} UTC"
     return [filled(f'Gas or sunlight? {when}: by {apart:.2f}", or {sigmas:.1f} sigmas.{outlook}'), ""]
+
+
+def _advice(forecast: Forecast, contrast: Contrast) -> str:
+    """Only changes that have been tried on these dates, and that make the contrast decisive."""
+    ways = []
+    for sigma in (s for s in _FINER_SIGMAS_ARCSEC if s < forecast.limits.sigma_arcsec):
+        sigmas = forecast.contrast(*contrast.models, sigma).sigmas * forecast.observable
+        if sigmas.max() >= _DECISIVE_SIGMAS:
+            ways.append(f'A position good to {sigma:g}" on {_time(forecast, sigmas.argmax())[:10]} would.')
+            break
+    decisive = forecast.in_dark_sky & (contrast.sigmas >= _DECISIVE_SIGMAS)
+    magnitude = np.where(decisive, forecast.leader.magnitude, np.inf)
+    if magnitude.min() < _FAINTEST_MAGNITUDE:
+        date = _time(forecast, magnitude.argmin())[:10]
+        ways.append(f"A telescope that reaches V = {np.ceil(10 * magnitude.min()) / 10:.1f} on {date} would.")
+    return " ".join(ways) or "On these dates, neither a finer position nor a fainter limit would be enough."
 
 
 def _ephemeris(forecast: Forecast) -> Table:
     """A few dates, observable ones if there are any. The CSV has them all."""
     offered = np.flatnonzero(forecast.observable | (not forecast.observable.any()))
     shown = offered[np.unique(np.linspace(0, len(offered) - 1, _MOST_DATES).round().astype(int))]
-    by_model = {model: _track_columns(track) for model, track in forecast.tracks.items()}
+    tracks = ({ALL_FORCES: forecast.all_forces} if forecast.all_forces else {}) | forecast.tracks
+    by_model = {model: _track_columns(track) for model, track in tracks.items()}
     keys = ("ra_deg", "dec_deg", "sigma_major_arcsec", "sigma_minor_arcsec", "magnitude", "elongation_deg")
     rows = [["UTC", "Model", "RA", "Dec", 'major"', 'minor"', "V", "Elong.", ""]]
-    verdicts = {model: "" if forecast.result.models[model].fits_data else "POOR FIT" for model in by_model}
+    verdicts = {
+        model: "" if forecast.result.models[model].fits_data else "POOR FIT" for model in forecast.tracks
+    }
+    verdicts[ALL_FORCES] = "point by this"
     for row in shown:
         for number, (model, values) in enumerate(by_model.items()):
             cells = (values[key][row] for key in keys)
