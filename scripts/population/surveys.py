@@ -29,21 +29,24 @@ class _Station(NamedTuple):
     first_year: int
     faintest: float
     scatter_arcsec: float
+    offset_arcsec: tuple[float, float]
+    """In RA and Dec, for every object."""
 
 
 _STATIONS = (
-    _Station("704", 1999, 19.5, 0.6),
-    _Station("703", 2003, 20.0, 0.5),
-    _Station("T05", 2016, 19.5, 0.35),
-    _Station("691", 1999, 21.8, 0.3),
-    _Station("G96", 2005, 21.8, 0.25),
-    _Station("F51", 2010, 22.3, 0.12),
-    _Station("474", 1999, 21.8, 0.3),
-    _Station("H21", 2005, 22.5, 0.25),
-    _Station("291", 2002, 22.7, 0.25),
-    _Station("807", 2000, 22.7, 0.2),
-    _Station("568", 1999, 24.0, 0.12),
+    _Station("704", 1999, 19.5, 0.6, (0.06, 0.10)),
+    _Station("703", 2003, 20.0, 0.5, (-0.08, 0.03)),
+    _Station("T05", 2016, 19.5, 0.35, (0.02, -0.05)),
+    _Station("691", 1999, 21.8, 0.3, (-0.04, 0.06)),
+    _Station("G96", 2005, 21.8, 0.25, (-0.05, -0.02)),
+    _Station("F51", 2010, 22.3, 0.12, (0.01, 0.04)),
+    _Station("474", 1999, 21.8, 0.3, (0.07, -0.06)),
+    _Station("H21", 2005, 22.5, 0.25, (0.03, 0.05)),
+    _Station("291", 2002, 22.7, 0.25, (0.00, 0.00)),
+    _Station("807", 2000, 22.7, 0.2, (-0.02, -0.04)),
+    _Station("568", 1999, 24.0, 0.12, (0.01, 0.01)),
 )
+_CATALOGUE_OFFSETS_ARCSEC = {"V": (0.0, 0.0), "q": (-0.02, 0.04), "o": (-0.05, 0.13)}
 _FOLLOWED_TO, _RECOVERED_AT = 22.7, 21.3
 _MICRODAY_S = DAY_S / 1e6
 
@@ -132,8 +135,17 @@ def _tracklets(random: np.random.Generator, days_mjd: Ints) -> Iterator[Observat
                 )
 
 
+def offset_arcsec(code: str, catalogue: str) -> Floats:
+    """The mean error in RA and Dec of a station with a star catalogue. It is the same for every object."""
+    station = next(station for station in _STATIONS if station.code == code)
+    return np.add(station.offset_arcsec, _CATALOGUE_OFFSETS_ARCSEC[catalogue])
+
+
 def _errors_arcsec(random: np.random.Generator, table: ObservationTable, rate_arcsec_s: Floats) -> Floats:
-    """Shape (N, 2): scatter, one outlier in a hundred, and the offsets that groups of observations share."""
+    """Shape (N, 2): scatter, one outlier in a hundred, and the offsets that groups of observations share.
+
+    All but `offset_arcsec` are drawn anew for each object.
+    """
     drawn: defaultdict[Hashable, Floats] = defaultdict(lambda: random.standard_normal(2))
     scatter = {station.code: station.scatter_arcsec for station in _STATIONS}
     zone_arcsec = {"V": 0.02, "q": 0.05, "o": 0.15}
@@ -142,6 +154,7 @@ def _errors_arcsec(random: np.random.Generator, table: ObservationTable, rate_ar
         own = scatter[row.station] * (8 if random.random() < 0.01 else 1) * random.standard_normal(2)
         errors.append(
             own
+            + offset_arcsec(row.station, row.catalogue)
             + 0.5 * scatter[row.station] * drawn["night", row.station, row.day_mjd]
             + 0.05 * drawn["season", row.station, season]
             + 0.04 * drawn["station", row.station]
