@@ -29,6 +29,7 @@ LAYERS = [
     "store",
     "runs",
     "screen",
+    "calibration",
     "api",
     "cli __init__ __main__",
 ]

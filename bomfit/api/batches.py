@@ -12,11 +12,9 @@ from bomfit.api.quantities import plain_settings
 from bomfit.api.stored import batch_frame, row_of
 from bomfit.config import Config, load_config, load_objects
 from bomfit.config.object_lists import Roll
-from bomfit.config.tables import merged, with_absolute_paths
 from bomfit.core.designations import folder_name
 from bomfit.core.errors import InputError
 from bomfit.core.warnings import issue
-from bomfit.records.catalogue import lookup
 from bomfit.runs.batch import finished_batch
 from bomfit.runs.request import RunRequest
 from bomfit.store.report_file import write_report
@@ -95,7 +93,4 @@ def _with_settings(config: Config, settings: dict[str, Any]) -> Config:
         raise InputError(
             "designations would fit the same observations with each object. Put it in its own table."
         )
-    for name in config.objects if settings else ():
-        config.settings_for(lookup(name), settings)  # a bad key ends the batch before it has begun
-    overrides = with_absolute_paths(settings, Path())
-    return replace(config, objects={name: merged(table, overrides) for name, table in config.objects.items()})
+    return config.overridden(settings)  # a bad key ends the batch before it has begun

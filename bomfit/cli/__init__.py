@@ -19,6 +19,7 @@ COMMANDS = (
     "fetch",
     "batch",
     "screen",
+    "calibrate",
     "table",
     "paper",
     "ephemeris",

@@ -12,6 +12,7 @@ from bomfit.cli import options
 @click.command()
 @click.argument("source", metavar="CONFIG", type=options.FILE_OR_FOLDER)
 @click.option("--config", metavar="FILE", type=options.FILE, help="The settings, if CONFIG is a plain list.")
+@options.errors
 @options.data
 @options.offline
 @options.no_debias_table
@@ -20,7 +21,7 @@ from bomfit.cli import options
 @options.workers
 @options.scheduler
 @click.option("--force", is_flag=True, help="Fit even the objects that have not changed.")
-def batch(source: Path, config: Path | None, **shared: Any) -> None:
+def batch(source: Path, config: Path | None, errors: Path | None, **shared: Any) -> None:
     """Fit many objects in parallel, skipping those that have not changed.
 
     CONFIG is a TOML config, or a list: one designation to a line, a table, or MPCORB lines. paper.toml and
@@ -35,7 +36,9 @@ def batch(source: Path, config: Path | None, **shared: Any) -> None:
     from bomfit.runs.request import RunRequest
     from bomfit.store.report_file import write_report
 
-    request = RunRequest(config=load_objects(source, config), **options.run_fields(**shared))
+    chosen = load_objects(source, config)
+    chosen = chosen.overridden({"errors": errors}) if errors else chosen
+    request = RunRequest(config=chosen, **options.run_fields(**shared))
     options.say(f"Running {request.config.path}")
     with finished_batch(request, options.say) as progress:
         show(status_table(progress.states))

@@ -42,6 +42,7 @@ from bomfit.cli import options
     type=float,
     help="One sigma for every optical record, and no corrections, rejection or radar.",
 )
+@options.errors
 @click.option("--until", metavar="DATE", type=options.DATE, help="The last UTC day to use, as YYYY-MM-DD.")
 @click.option(
     "--epoch", metavar="JD_TDB", type=float, help="Of the elements.  [default: the middle of the arc]"
@@ -91,6 +92,7 @@ def _overrides(
     step: float | None,
     exact: bool,
     uniform_weights: float | None,
+    errors: Path | None,
     until: datetime.datetime | None,
     epoch: float | None,
     pole: tuple[float, float] | None,
@@ -104,6 +106,7 @@ def _overrides(
         "step_deg": step,
         "exact": exact or None,
         "error_model": None if uniform_weights is None else {"uniform_arcsec": uniform_weights},
+        "errors": errors,
         "until": until and until.date(),
         "epoch_jd_tdb": epoch,
         "pole": pole,

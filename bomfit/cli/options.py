@@ -31,6 +31,9 @@ workers = click.option(
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Fit on a Dask cluster, such as tcp://HOST:8786."
 )
+errors = click.option(
+    "--errors", metavar="FILE", type=FILE, help="Errors from `bomfit calibrate`, for the verdict."
+)
 no_plots = click.option("--no-plots", is_flag=True, help="Write the result and the CSV files only.")
 
 

@@ -1,8 +1,9 @@
 """One object's settings, from the catalogue, a config and the command line."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 import msgspec
 
@@ -18,6 +19,7 @@ _OPTIONS: dict[Keys, str] = {
     ("models",): "--models",
     ("step_deg",): "--step",
     ("error_model", "uniform_arcsec"): "--uniform-weights",
+    ("errors",): "--errors",
     ("until",): "--until",
     ("epoch_jd_tdb",): "--epoch",
     ("pole",): "--pole",
@@ -43,6 +45,8 @@ class Config:
     notes: tuple[str, ...] = ()
     """If it is a list, a sentence for each row or value that was left out."""
     rows_left_out: int = 0
+    overrides: Table = field(default_factory=dict)
+    """For every object, from the command line or from Python."""
 
     def unlisted(self, entry: Entry) -> list[CodedWarning]:
         """A warning if the config lists objects but not this one, whose name may be misspelt there."""
@@ -73,11 +77,37 @@ class Config:
             "rotation_period_h": entry.rotation_period_h,
         }
         table = merged(merged(catalogued, self.defaults), self.objects.get(entry.name, {}))
-        overrides = with_absolute_paths(overrides or {}, Path())
-        if invalid := first_invalid_key(overrides, table):
-            option = _OPTIONS.get(tuple(key for key in invalid.keys if isinstance(key, str)))
-            name = f"{option} ({dotted(invalid.keys)})" if option else dotted(invalid.keys)
-            raise InputError(f"{name}: {invalid.cause}")
+        overrides = _checked(merged(self.overrides, overrides or {}), table)
         layers = (self.defaults, self.objects.get(entry.name, {}), overrides)
         default_models = not any("models" in layer for layer in layers)
         return msgspec.convert({"add_sunlight": default_models} | merged(table, overrides), Settings)
+
+    def common_settings(self) -> Settings:
+        """Those at the top of the config, which an object has unless it overrides them."""
+        return msgspec.convert(merged(self.defaults, self.overrides), Settings)
+
+    def overridden(self, overrides: Table) -> Self:
+        """The config with these settings in place of its own, for every object. Raises InputError."""
+        overrides = _checked(overrides, self.defaults)
+        for table in filter(None, self.objects.values()):
+            _checked(overrides, merged(self.defaults, table))
+        return replace(self, overrides=overrides)
+
+    def without(self, key: str) -> Self:
+        """The config with this top-level setting at its default, for every object."""
+
+        def rest(table: Table) -> Table:
+            return {name: value for name, value in table.items() if name != key}
+
+        objects = {name: rest(table) for name, table in self.objects.items()}
+        return replace(self, defaults=rest(self.defaults), objects=objects)
+
+
+def _checked(overrides: Table, base: Table) -> Table:
+    """The overrides with absolute paths. Raises InputError, which names the option if there is one."""
+    overrides = with_absolute_paths(overrides, Path())
+    if invalid := first_invalid_key(overrides, base):
+        option = _OPTIONS.get(tuple(key for key in invalid.keys if isinstance(key, str)))
+        name = f"{option} ({dotted(invalid.keys)})" if option else dotted(invalid.keys)
+        raise InputError(f"{name}: {invalid.cause}")
+    return overrides

@@ -9,7 +9,8 @@ Table = Mapping[str, Any]
 Keys = tuple[str | int, ...]
 """The way from the top of a table to one value."""
 
-FILE_KEYS = (
+FILE_KEYS: tuple[tuple[str, ...], ...] = (
+    ("errors",),
     ("error_model", "weights_table"),
     ("error_model", "debias_table"),
     ("integration", "planets_file"),
@@ -33,13 +34,16 @@ def merged(base: Table, layer: Table) -> dict[str, Any]:
     return both
 
 
-def named_files(table: Table) -> dict[tuple[str, str], Path]:
-    """The paths that these settings name, by (table, key)."""
-    return {
-        (section, key): Path(table[section][key])
-        for section, key in FILE_KEYS
-        if isinstance(table.get(section), Mapping) and isinstance(table[section].get(key), str | Path)
-    }
+def named_files(table: Table) -> dict[tuple[str, ...], Path]:
+    """The paths that these settings name, by their keys."""
+    files = {}
+    for keys in FILE_KEYS:
+        value: Any = table
+        for key in keys:
+            value = value.get(key) if isinstance(value, Mapping) else None
+        if isinstance(value, str | Path):
+            files[keys] = Path(value)
+    return files
 
 
 def with_absolute_paths(table: Table, folder: Path) -> Table:
@@ -47,9 +51,12 @@ def with_absolute_paths(table: Table, folder: Path) -> Table:
 
     The settings that a result stores then mean the same files wherever it is rerun.
     """
-    for (section, key), path in named_files(table).items():
+    for keys, path in named_files(table).items():
         expanded = os.path.expanduser(path)  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-        table = merged(table, {section: {key: str(folder.resolve() / expanded)}})
+        layer: Any = str(folder.resolve() / expanded)
+        for key in reversed(keys):
+            layer = {key: layer}
+        table = merged(table, layer)
     return table
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bomfit.astrometry.error_model.shared_errors import shared_priors
+from msgspec import structs
+
 from bomfit.core.errors import FitError
 from bomfit.core.warnings import CodedWarning
 from bomfit.estimation.apparitions import rejection_warnings
 from bomfit.estimation.causes.weighing import Weighing, weigh
 from bomfit.estimation.evidence.assessment import Evidence
-from bomfit.estimation.evidence.shared_errors import SharedErrors
 from bomfit.estimation.least_squares import Fit
 from bomfit.estimation.linking.growth import link
 from bomfit.estimation.model_fits import fit_models
@@ -19,6 +19,7 @@ from bomfit.forces.models import GRAVITY, JOINT_MODEL, MARSDEN_MODEL, SUNLIGHT_M
 from bomfit.measurement.rejection import Rejection
 from bomfit.pipeline.body import body_of
 from bomfit.pipeline.follow_up.allowed_orbits import orbits_to_store
+from bomfit.pipeline.learned_errors import errors_of, remark_on
 from bomfit.pipeline.loading.bad_rows import unlinked_warnings
 from bomfit.pipeline.loading.dataset import Dataset
 from bomfit.pipeline.pole_study import OnRasterProgress, PoleStudy, study_poles
@@ -56,7 +57,7 @@ def judge(dataset: Dataset, threads: int = 1) -> Judgement:
     """The first half of `analyse`, which is all that most objects of a screen need. Raises FitError."""
     warnings = list(dataset.warnings)
     problem, reference = settled(dataset, threads, warnings.append)
-    evidence = evidence_of(dataset, problem, reference)
+    evidence = evidence_of(dataset, problem, reference, warnings.append)
     body, weighing = body_of(dataset, problem, reference, warnings.append), None
     if is_detected(evidence.first_order_tests) and body.diameter_m:
         # The full fits that check a detection are integrations, so another core can make them meanwhile.
@@ -64,6 +65,7 @@ def judge(dataset: Dataset, threads: int = 1) -> Judgement:
             weighing = weigh(evidence.errors, reference.evaluation, priors_of(body), dataset.settings.seed)
         weighing = weighing if is_detected(evidence.tests) else None
     verdict = verdict_of(evidence, dataset, body, weighing)
+    verdict = structs.replace(verdict, text=verdict.text + remark_on(evidence.errors, dataset))
     warnings += verdict_warnings(verdict, weighing, dataset)
     return Judgement(dataset, evidence, verdict, warnings, weighing)
 
@@ -80,10 +82,14 @@ def with_models(
     return build_outcome(dataset, evidence, verdict, fits, studies, warnings, allowed_orbits)
 
 
-def evidence_of(dataset: Dataset, problem: Problem, reference: Fit) -> Evidence:
+def evidence_of(
+    dataset: Dataset,
+    problem: Problem,
+    reference: Fit,
+    warn: Callable[[CodedWarning], None] = lambda warning: None,
+) -> Evidence:
     """The evidence for an acceleration, in the observations and the fit that `settled` gives."""
-    priors = shared_priors(dataset.table, dataset.weights, dataset.settings.error_model, problem.table_row)
-    return Evidence(SharedErrors.of(problem, priors, reference), reference)
+    return Evidence(errors_of(dataset, problem, reference, warn), reference)
 
 
 def _models(settings: Settings, verdict: Verdict) -> list[Model]:

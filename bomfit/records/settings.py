@@ -45,6 +45,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     """For radar delays that were measured to the surface."""
     error_model: ErrorModel = msgspec.field(default_factory=ErrorModel)
     rejection: Rejection = msgspec.field(default_factory=Rejection)
+    errors: str | None = None
+    """A file from `bomfit calibrate`, with the errors for the verdict and its posterior."""
 
     # The fit.
     models: Annotated[tuple[str, ...], Meta(min_length=1)] = DEFAULT_MODELS
@@ -73,6 +75,10 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
             raise ValueError(f"since ({self.since}) is later than until ({self.until})")
         if not isinstance(self.force_law, str) and not -10 <= self.force_law <= 10:
             raise ValueError('force_law must be an exponent from -10 to 10, or "water-ice"')
+        if self.errors is not None and self.error_model.uniform_arcsec is not None:
+            raise ValueError(
+                "learned errors cannot be used with uniform weights, which ask for no corrections"
+            )
         try:
             for designation in self.designations:
                 checked(designation)

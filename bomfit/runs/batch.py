@@ -35,6 +35,7 @@ def finished_batch(request: RunRequest, say: Callable[[str], None]) -> Iterator[
 
     Raises only what stops every object, such as a full disk or the loss of a cluster.
     """
+    request.require_usable_errors()
     names, display = request.config.objects, Progress(say)
     with claimed(request.out, names):
         with start_workers(request, say) as workers, display.stage("Fitting", len(names)) as stage:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bomfit.config import Config
+from bomfit.pipeline.loading.dataset import table_hashes
 from bomfit.services.data_folder import default_data_folder
 
 
@@ -25,3 +26,8 @@ class RunRequest:
     def data(self) -> Path:
         """The data folder that was named, or else the default one."""
         return self.named_data or default_data_folder()
+
+    def require_usable_errors(self) -> None:
+        """Raise now the InputError with which a bad file of learned errors would fail every object."""
+        if (settings := self.config.common_settings()).errors is not None:
+            table_hashes(settings)

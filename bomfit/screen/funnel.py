@@ -1,7 +1,8 @@
 """What a worker does with one object: as little as will give its verdict, and more only for a candidate."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from msgspec import structs
@@ -28,6 +29,7 @@ from bomfit.store.writing import files_of
 # In six hours even an active comet's force bends a path by only 600 m, and the distance is still open.
 SHORTEST_ARC_DAYS = 0.25
 COPY_FILES = "observations-*.txt"
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Job:
     listed_orbit: StartingOrbit | None
     """It is the starting orbit, unless the object's own files have one."""
     tables: list[InputHash]
-    """The parent's tables of weights and biases."""
+    """The parent's tables of weights, biases and learned errors."""
     software: dict[str, str]
     """The parent's versions, which are part of the row's fingerprint."""
     plots: bool
@@ -71,13 +73,18 @@ class LacksTables(NamedTuple):
 def screen_object(job: Job) -> Screened | LacksTables | Failure:
     """Runs on a worker, and raises nothing."""
     try:
-        if not job.weighed and not _has_tables(job):
-            return LacksTables(job.entry.name)
-        with time_limit(job.limit_s):
-            check_time_limit()
-            return _through_funnel(job)
+        return on_worker(job, _through_funnel)
     except Exception as error:
         return answer_to(job.entry.name, error)
+
+
+def on_worker(job: Job, work: Callable[[Job], _Answer]) -> _Answer | LacksTables:
+    """Do the work within the job's time limit, if this worker can weigh the observations."""
+    if not job.weighed and not _has_tables(job):
+        return LacksTables(job.entry.name)
+    with time_limit(job.limit_s):
+        check_time_limit()
+        return work(job)
 
 
 def answer_to(name: str, error: Exception) -> Screened | Failure:

@@ -32,6 +32,7 @@ class PopulationPolicy(Policy[Member, Job, Answer]):
     def __init__(self, request: Request, store: Store, say: Callable[[str], None]) -> None:
         self.request, self.store, self.say = request, store, say
         self._fetcher = InputFetcher(request, say)
+        self._has_weighed_here = False
 
     def plan(self, member: Member) -> Job:
         """Fetches the object if no files were named and it is not on disk."""
@@ -50,6 +51,13 @@ class PopulationPolicy(Policy[Member, Job, Answer]):
         inputs = replace(inputs, listing=listed.listing)
         tables, versions = table_hashes(settings), software(settings.integration)
         return Job(entry, settings, inputs, orbit, tables, versions, request.plots, request.limit_s)
+
+    def weighed_here(self, job: Job) -> Job:
+        """The job for a worker that lacks this machine's tables. Raises what `Job.dataset` does."""
+        if not self._has_weighed_here:
+            self.say("A worker lacks a table of weights, biases or errors, so objects are weighed here.")
+        self._has_weighed_here = True
+        return replace(job, weighed=job.dataset())
 
 
 def fingerprint(job: Job, with_orbit: bool = False) -> str:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 from msgspec import structs
@@ -20,6 +19,7 @@ from bomfit.screen.database import WORK_FOLDER, open_database
 from bomfit.screen.funnel import Job, LacksTables, Screened, answer_to, screen_object
 from bomfit.screen.jobs import PopulationPolicy, fingerprint
 from bomfit.screen.journal import Entered, Journal
+from bomfit.screen.output.advice import advice_for
 from bomfit.screen.output.overview import Overview
 from bomfit.screen.output.page import PAGE_FILE, write_page
 from bomfit.screen.output.tables import CSV_FILE, PARQUET_FILE, write_tables
@@ -51,6 +51,7 @@ def run_screen(request: Request, say: Callable[[str], None]) -> Finished:
 
     Raises only what stops every object, such as a broken input file, a full disk or the loss of a cluster.
     """
+    request.require_usable_errors()
     work, progress = request.out / WORK_FOLDER, Progress(say)
     with (
         start_workers(request, say) as workers,
@@ -68,7 +69,9 @@ def run_screen(request: Request, say: Callable[[str], None]) -> Finished:
         rows.commit()
         notes = list(population.store.notes())
         said = [note.fault or note.note for note in notes]
-        overview = Overview.of(journal.ranked(), [*said, *population.notes, *screen.shortfall_notes()])
+        overview = Overview.of(
+            journal.ranked(), [*said, *population.notes, *screen.shortfall_notes()], advice_for(request)
+        )
         write_tables(request.out, journal.ranked)
         write_page(request.out, overview, request.plots)
     statuses = screen.exit_statuses | {InputError.exit_status for note in notes if note.fault}
@@ -86,7 +89,6 @@ class _Screen(PopulationPolicy[Screened | LacksTables]):
     ) -> None:
         super().__init__(request, records, say)
         self.work, self.journal, self.stage = screen_object, journal, stage
-        self.has_weighed_here = False
         self.counts: Counter[str] = Counter()
         self.exit_statuses: set[int] = set()
         self.short = 0
@@ -110,11 +112,8 @@ class _Screen(PopulationPolicy[Screened | LacksTables]):
         if isinstance(answer, Screened):
             self._enter(member, self._with_folder(member, answer, fingerprint(job)))
             return None
-        if not self.has_weighed_here:
-            self.say("A worker lacks this machine's table of weights or biases, so objects are weighed here.")
-        self.has_weighed_here = True
         try:
-            return replace(job, weighed=job.dataset())
+            return self.weighed_here(job)
         except Exception as error:
             if isinstance(instead := answer_to(job.entry.name, error), Screened):
                 return self.keep(member, job, instead)

@@ -62,7 +62,7 @@ def test_the_width_of_the_null_ignores_detections():
     rows = (
         ScreenRow(object="", status="screened", finding="no_acceleration", A2=z, A2_sigma=1) for z in ratios
     )
-    assert Overview.of(rows, []).scatter("A2") == pytest.approx((0.5, 2), abs=0.1)
+    assert Overview.of(rows, []).nulls[0][2:] == pytest.approx((0.5, 2), abs=0.1)
 
 
 def test_sunlights_limit_falls_as_the_size_grows():

@@ -18,6 +18,8 @@ _COMMON_ARCSEC = 0.03  # the mean Dec residual of ordinary asteroids
 # A night's offset, as a share of the station's usual sigma. No other error of the observer's is larger,
 # which is how a precise station gets smaller priors than the table's.
 _SHARE_OF_SIGMA = 0.25
+PLATES = 0
+"""The `star_class` of positions from before electronic detectors."""
 
 
 class SharedPriors(NamedTuple):
@@ -36,6 +38,8 @@ class SharedPriors(NamedTuple):
     season: Floats
     """By those of one station in one apparition."""
     night: Floats
+    common_name: Ints
+    """Equal for the observations that share the common offset."""
 
 
 def shared_priors(table: ObservationTable, weights: Weights, model: ErrorModel, fitted: Ints) -> SharedPriors:
@@ -57,19 +61,20 @@ def shared_priors(table: ObservationTable, weights: Weights, model: ErrorModel, 
         station=np.minimum(tabulated["station"], limit),
         season=np.minimum(tabulated["season"], limit),
         night=limit,
+        common_name=np.zeros(len(table), dtype=np.intp),
     )
     return SharedPriors._make(column[fitted] for column in priors)
 
 
 def _night_offset_arcsec(table: ObservationTable, weights: Weights, model: ErrorModel) -> Floats:
     """An observer's own sigma leaves systematic errors out. They may be as large, if that station's are."""
-    sigma = _own_sigma_arcsec(table, weights, model)
+    sigma = own_sigma_arcsec(table, weights, model)
     usual = tabulated_sigmas_arcsec(table, [VERES_2017])
     return np.clip(_SHARE_OF_SIGMA * usual, _SHARE_OF_SIGMA * sigma, sigma)
 
 
-def _own_sigma_arcsec(table: ObservationTable, weights: Weights, model: ErrorModel) -> Floats:
-    """Without the factor for a crowded night, which already stands for that night's shared error."""
+def own_sigma_arcsec(table: ObservationTable, weights: Weights, model: ErrorModel) -> Floats:
+    """Each observation's sigma without the factor for a crowded night, which stands for a shared error."""
     sigma = np.where(table.is_optical, weights.sigma.mean(axis=1), 0)
     if not model.night_factor or model.uniform_arcsec is not None:
         return sigma

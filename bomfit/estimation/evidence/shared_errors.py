@@ -11,13 +11,13 @@ import numpy as np
 
 from bomfit.astrometry.error_model.shared_errors import SharedPriors
 from bomfit.core.arrays import Floats, Ints, Mask, dot
-from bomfit.estimation.apparitions import apparition_numbers
+from bomfit.estimation.evidence.sightings import Sightings
 from bomfit.estimation.evidence.whitening import Offset, Whitening
 from bomfit.estimation.least_squares import Fit
 from bomfit.estimation.linear import LinearSystem, triangular_factor
 from bomfit.estimation.problem import Problem
 
-_TRUST_IN_SIGMAS = 4  # stated sigmas count as this many residuals that agree with them
+TRUST_IN_SIGMAS = 4  # stated sigmas count as this many residuals that agree with them
 
 
 @dataclass(frozen=True)
@@ -35,38 +35,24 @@ class SharedErrors:
     @classmethod
     def of(cls, problem: Problem, priors: SharedPriors, reference: Fit) -> Self:
         """Group the observations. The residuals of `reference` show which sigmas are too small."""
-        station, catalogue = (_numbered(labels) for labels in (problem.station, priors.catalogue_name))
-        apparition = apparition_numbers(problem.measurements.days_tdb)
-        per_arcsec = problem.weighted(np.tile(np.eye(2), (len(problem), 1, 1)))
-
-        def offset(labels: Ints, sigma_arcsec: Floats) -> Offset:
-            return Offset(_numbered(labels), sigma_arcsec[:, None, None] * per_arcsec)
-
-        seasons = apparition.max() + 1
-        season = offset(station * seasons + apparition, priors.season)
-        clock = problem.weighted((problem.sigma_time_s[:, None] * problem.sky_rates_arcsec_s)[:, :, None])
-        nested = (
-            offset(problem.night, priors.night),
-            season._replace(effect=np.concatenate([season.effect, clock], axis=2)),
-            offset(station, priors.station),
-        )
-        crossed = (
-            offset(priors.star_class * seasons + apparition, priors.zone),
-            offset(catalogue, priors.catalogue),
-            offset(np.zeros_like(station), priors.common),
+        sightings = Sightings.of(problem)
+        nested, crossed = sightings.offsets(
+            priors, problem.weighted(np.tile(np.eye(2), (len(problem), 1, 1)))
         )
         freedom = max(problem.n_values - 6 - len(reference.model.parameter_names), 1)
         # A fit follows its own data, so its residuals are smaller than the errors.
         residuals = problem.weighted_residuals(reference.evaluation) * np.sqrt(problem.n_values / freedom)
         excess = np.maximum(
-            _station_excess(problem, station, residuals), _night_excess(problem, nested[0], residuals)
+            _station_excess(problem, sightings.station, residuals),
+            _night_excess(problem, nested[0], residuals),
         )
         return cls(problem, np.sqrt(np.maximum(1, excess)), nested, crossed)
 
     def decorrelated(self, rows: Floats, used: Mask) -> tuple[Floats, Floats]:
         """From every observation's weighted rows, shape (N, 2, K), to rows with independent unit errors.
 
-        Those of the observations in `used` come first, and then those of the crossed offsets' priors.
+        The last column must be the residuals. Those of the observations in `used` come first, and then those
+        of the crossed offsets' priors.
         """
         if used is self.problem.used:
             return self._whitening(rows)
@@ -103,15 +89,11 @@ class SharedErrors:
         return np.sqrt(variance)
 
 
-def _numbered(labels: np.ndarray) -> Ints:
-    return np.unique(labels, return_inverse=True)[1]
-
-
 def _station_excess(problem: Problem, station: Ints, residuals: Floats) -> Floats:
     """For each observation, the variance of its station's weighted residuals."""
     chi2 = np.bincount(station, problem.used * dot(residuals, residuals))
     values = np.bincount(station, problem.used * (1 + problem.measurements.is_optical))
-    return ((chi2 + _TRUST_IN_SIGMAS) / (values + _TRUST_IN_SIGMAS))[station]
+    return ((chi2 + TRUST_IN_SIGMAS) / (values + TRUST_IN_SIGMAS))[station]
 
 
 def _night_excess(problem: Problem, night: Offset, residuals: Floats) -> Floats:
@@ -120,4 +102,4 @@ def _night_excess(problem: Problem, night: Offset, residuals: Floats) -> Floats:
     for effect in np.moveaxis(night.effect, -1, 0) * problem.used[:, None]:
         size, pull = (np.bincount(night.group, dot(effect, other)) for other in (effect, residuals))
         chi2 += pull**2 / np.maximum(size * (1 + size), 1e-300)
-    return ((chi2 + _TRUST_IN_SIGMAS) / (2 + _TRUST_IN_SIGMAS))[night.group]
+    return ((chi2 + TRUST_IN_SIGMAS) / (2 + TRUST_IN_SIGMAS))[night.group]

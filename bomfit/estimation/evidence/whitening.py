@@ -53,6 +53,18 @@ class Whitening:
         fitted = np.linalg.solve(self._normal, self._crossed.T @ ours).astype(float)
         return (ours - self._crossed @ fitted).reshape(-1, 2, width)[np.argsort(self._order)], fitted
 
+    def transposed(self, whitened: Floats, of_priors: Floats) -> Floats:
+        """The transpose of a call: from its two results back to the rows in use, shape (used, 2, K).
+
+        A call followed by this multiplies the rows by their inverse covariance.
+        """
+        flat = whitened[self._order].reshape(len(self._crossed), -1)
+        fitted = np.linalg.solve(self._normal, self._crossed.T @ flat - of_priors)
+        ours: Floats = (flat - self._crossed @ fitted).reshape(whitened.shape)
+        for level in reversed(self._levels):
+            level.whiten(ours)
+        return (ours * self._scale)[np.argsort(self._order)]
+
     def _without_nested(self, columns: Floats) -> Floats:
         """It overwrites `columns`."""
         columns *= self._scale

@@ -10,6 +10,7 @@ import msgspec
 import numpy as np
 
 from bomfit.astrometry.error_model.debiasing import BiasTable, read_bias_table
+from bomfit.astrometry.error_model.learned_table import LearnedTable
 from bomfit.astrometry.error_model.weighting import Weights, weigh
 from bomfit.astrometry.listing import Listing
 from bomfit.astrometry.reading import NotAstrometryError
@@ -23,6 +24,7 @@ from bomfit.estimation.linking.membership import labels_that_belong
 from bomfit.measurement.observers import observer_warnings, unplaced
 from bomfit.pipeline.loading.bad_rows import without_impossible_dates
 from bomfit.pipeline.loading.identity import Identity, without_other_objects
+from bomfit.pipeline.loading.learned import LearnedFile, learned_file
 from bomfit.pipeline.loading.starting_orbits import read_starting_orbit
 from bomfit.pipeline.set_up import problem_of, propagator_of
 from bomfit.pipeline.versions import ephemeris_hashes, versions
@@ -59,6 +61,8 @@ class Dataset:
     truth: Reference | None
     listing: Listing = field(default_factory=Listing)
     """What a screen's list of orbits says of the object."""
+    learned: LearnedTable | None = None
+    """The errors that `settings.errors` names."""
 
     @property
     def simulated(self) -> bool:
@@ -115,14 +119,18 @@ def prepare(
         *echo_warnings(table, weights, settings),
         *weights.warnings,
     ]
-    hashes = list(_hashes(inputs, settings, bias_table))
+    if learned := learned_file(settings, bias_table):
+        learned.require_suited_to(bool(table.simulated.any()))
+    hashes = list(_hashes(inputs, settings, bias_table, learned))
     truth = read_truth(file.content for file in inputs.astrometry) if table.simulated.all() else None
-    return Dataset(entry, settings, table, weights, start, hashes, warnings, truth, inputs.listing)
+    errors = learned.table if learned else None
+    return Dataset(entry, settings, table, weights, start, hashes, warnings, truth, inputs.listing, errors)
 
 
 def table_hashes(settings: Settings) -> list[InputHash]:
     """Of the files besides an object's own that `prepare` would read on this machine. Raises InputError."""
-    return list(_hashes(Inputs(()), settings, bias_table_of(settings)))
+    bias_table = bias_table_of(settings)
+    return list(_hashes(Inputs(()), settings, bias_table, learned_file(settings, bias_table)))
 
 
 def _read_all(inputs: Inputs) -> ObservationTable:
@@ -218,7 +226,9 @@ def echo_warnings(table: ObservationTable, weights: Weights, settings: Settings)
         )
 
 
-def _hashes(inputs: Inputs, settings: Settings, bias_table: BiasTable | None) -> Iterator[InputHash]:
+def _hashes(
+    inputs: Inputs, settings: Settings, bias_table: BiasTable | None, learned: LearnedFile | None
+) -> Iterator[InputHash]:
     own_weights = [Path(path) for path in [settings.error_model.weights_table] if path]
     roles = {
         "astrometry": inputs.astrometry,
@@ -229,3 +239,5 @@ def _hashes(inputs: Inputs, settings: Settings, bias_table: BiasTable | None) ->
     yield from ephemeris_hashes(settings.integration)
     if bias_table:
         yield InputHash("debiasing", str(bias_table.path), bias_table.sha256)
+    if learned:
+        yield learned.hash

@@ -1,6 +1,5 @@
 """A finished screen in brief: what its page and its summary show, gathered in one pass over the rows."""
 
-import math
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -13,13 +12,13 @@ from bomfit.core.arrays import Floats
 from bomfit.records.screens import STATUSES, ScreenRow
 from bomfit.records.verdict import FINDINGS, odds_text, probability_text
 from bomfit.report.text import Block, Table, filled, printable
+from bomfit.screen.output.advice import Advice
+from bomfit.screen.output.null_check import TERMS, Null, faults_of
 
 MOST_LISTED = 1000
 """Of each kind, on the page. The tables have every row."""
 Q_LEVEL = 0.05
-TERMS = ("A1", "A2", "A3")
 _MOST_PRINTED = 20
-_MAD_IN_SIGMAS = 0.6745
 
 
 @dataclass
@@ -28,6 +27,8 @@ class Overview:
 
     notes: list[str]
     """About the input files."""
+    advice: Advice | None = None
+    """For when the errors are wrong."""
     statuses: Counter[str] = field(default_factory=Counter)
     findings: Counter[str] = field(default_factory=Counter)
     simulated: int = 0
@@ -41,9 +42,9 @@ class Overview:
     )
 
     @classmethod
-    def of(cls, ranked: Iterable[ScreenRow], notes: list[str]) -> Self:
+    def of(cls, ranked: Iterable[ScreenRow], notes: list[str], advice: Advice | None = None) -> Self:
         """From the rows in the order of the table."""
-        overview = cls(notes)
+        overview = cls(notes, advice)
         for row in ranked:
             overview._add(row)
         return overview
@@ -53,12 +54,15 @@ class Overview:
         objects that have both and no acceleration."""
         return np.array(self._numbers[name])
 
-    def scatter(self, term: str) -> tuple[float, float]:
-        """The median of a term over its sigma, and a width that ignores the detections: 0 and 1 for noise."""
-        ratios = self.numbers(term)
-        if not len(ratios):
-            return math.nan, math.nan
-        return float(np.median(ratios)), float(np.median(np.abs(ratios - np.median(ratios))) / _MAD_IN_SIGMAS)
+    @property
+    def nulls(self) -> list[Null]:
+        """For each term that any object has."""
+        return [Null.of(term, self.numbers(term)) for term in TERMS if self._numbers[term]]
+
+    @property
+    def faults(self) -> list[str]:
+        """What is wrong with the errors, by the nulls, and what that does to the q-values."""
+        return faults_of(self.nulls)
 
     @property
     def totals(self) -> str:
@@ -83,6 +87,13 @@ class Overview:
         lines += [
             filled(printable(f"{row.object}: {row.status}. {row.message}")) for row in self.failures[:5]
         ]
+        if faults := self.faults:
+            lines += [filled(f"Warning: {fault}") for fault in faults]
+            lines += (
+                [filled(printable(self.advice.text)), f"  {printable(self.advice.command)}"]
+                if self.advice
+                else []
+            )
         lines += [self.verdicts, self.totals]
         if self.simulated:
             lines.append(f"SIMULATED data for {self.simulated:,}: those rows say nothing about real objects.")

@@ -10,7 +10,8 @@ from bomfit.records.estimate import two_digits
 from bomfit.records.screens import ScreenRow
 from bomfit.records.verdict import probability_text
 from bomfit.report.html.templating import load_template
-from bomfit.screen.output.overview import Q_LEVEL, TERMS, Overview
+from bomfit.screen.output.null_check import TERMS
+from bomfit.screen.output.overview import Q_LEVEL, Overview
 
 PAGE_FILE = "screen.html"
 

@@ -1,0 +1,1 @@
+"""Learning the errors of stations and star catalogues from a whole population."""
