@@ -20,11 +20,32 @@ def fetch(
     also: str | Sequence[str] = (),
     debias_table: bool = True,
 ) -> Path:
-    """Download or refresh an object's astrometry, orbit and radar, and return its subfolder of `data`.
+    """Download or refresh an object's astrometry from the MPC, and its orbit and radar from JPL.
 
-    `also` has other designations of the same object. The first fetch also downloads JPL's star-catalogue
-    bias table, unless `debias_table` is False. What could not be had is issued as a Python warning.
-    Raises InputError or ServiceError.
+    Anything that could not be fetched is issued as a Python warning.
+
+    Parameters
+    ----------
+    designation
+        The object, in any usual spelling, such as "2010 VL65", "K10V65L" or 523599.
+    data
+        The data folder. The default is `$BOMFIT_DATA`, or else `data`.
+    also
+        Other designations of the same object, whose observations are fetched too.
+    debias_table
+        Whether to download JPL's table of star-catalogue biases, if it is not yet in the cache.
+
+    Returns
+    -------
+    Path
+        The object's subfolder of the data folder.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+    ServiceError
+        If the MPC could not be reached, or sent nothing usable.
     """
     entry, others = entry_of(designation), [checked(str(name)) for name in several(also)]
     folder = fetch_entry(entry, others, optional_path("data", data), debias_table, say)

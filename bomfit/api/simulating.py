@@ -32,12 +32,40 @@ def simulate(
     seed: int = 0,
     **force: Any,
 ) -> Path:
-    """Write SIMULATED astrometry to the data folder `out`, and return the object's subfolder of it.
+    """Write SIMULATED astrometry of an object that feels a known force.
 
-    The arguments are the options of `bomfit simulate`. `force` has any of c0, a1, a2, a3 (au/d^2) and dt
-    (days), or sunlight's phi, lambda0, axis_ratio and bond_albedo with or without c0. Without any, it is the
-    paper's. `noise` is in arcseconds.
-    To fit it, give `fit` that folder as `data`. Raises InputError.
+    To fit it, call `fit` with `data=out`.
+
+    Parameters
+    ----------
+    designation
+        The object. The 14 dark comets have built-in orbits, and any other needs `orbit`.
+    out
+        The data folder to write in.
+    pole
+        The spin pole, as (RA, Dec) in ICRF degrees or as a SkyCoord. The default is the paper's.
+    orbit
+        A file with the orbit: an SBDB reply, Horizons output or a result.
+    like
+        A file of astrometry, whose times and stations are copied.
+    noise
+        The scatter in each coordinate, in arcseconds or as a quantity.
+    seed
+        The seed of the noise.
+    **force
+        Outgassing is `c0`, and Marsden's terms are `a1`, `a2` and `a3`, all in au/d^2. `dt` delays them, in
+        days. Sunlight is `phi` in au/d^2, with `lambda0`, `axis_ratio` and `bond_albedo`, and it can be
+        joined only with `c0`. Without any of these, the force is the paper's.
+
+    Returns
+    -------
+    Path
+        The object's subfolder of `out`.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
     """
     if unknown := [name for name in force if name not in _FORCE]:
         raise InputError(f"simulate has no argument {unknown[0]}. A force is made of {', '.join(_FORCE)}.")

@@ -15,18 +15,46 @@ if TYPE_CHECKING:
 
 
 def load(folder: Place) -> Outcome:
-    """The outcome of an earlier fit, from the object's folder of results or the result.json in it.
+    """Read the outcome of an earlier fit.
 
     Its tables have the digits of the CSV files. Its figures are those of the fit if the folder was written
-    with plots. Otherwise a map lacks its credible regions, and says so. Raises InputError.
+    with plots. Otherwise a map lacks its credible regions, and says so.
+
+    Parameters
+    ----------
+    folder
+        The object's folder of results, or the result.json in it.
+
+    Returns
+    -------
+    Outcome
+        The same kind of object as `fit` returns.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no result, or a damaged one.
     """
     return load_outcome(path_of("folder", folder))
 
 
 def load_batch(folder: Place) -> "pd.DataFrame":
-    """A row for each object in a folder of results, with its verdict, its accelerations and its pole.
+    """Tabulate a folder of results: each object's verdict, accelerations and pole.
 
-    Objects that the last batch could not fit have a `status`, a `message` and no numbers. Raises InputError.
+    Parameters
+    ----------
+    folder
+        The `out` of a batch, or of several fits.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each object. One that could not be fitted has a `status`, a `message` and no numbers.
+
+    Raises
+    ------
+    InputError
+        If there is no such folder.
     """
     path = path_of("folder", folder)
     return batch_frame([row_of(stored) for _, stored in ResultsFolder(path)])

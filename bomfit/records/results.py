@@ -237,7 +237,23 @@ class _Header(msgspec.Struct):
 
 
 def read_result(path: str | Path) -> Result:
-    """Read a result.json, given it or its folder. Raises InputError."""
+    """Read the numbers of an earlier fit, without its residuals and maps.
+
+    Parameters
+    ----------
+    path
+        A result.json of this or any earlier release, or its folder.
+
+    Returns
+    -------
+    Result
+        The file's keys as attributes, such as `verdict`, `models` and `warnings`.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged or not a result.
+    """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Give the path of a result.json or its folder, not this {type(path).__name__}.")
     path = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)

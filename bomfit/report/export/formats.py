@@ -27,11 +27,28 @@ FORMATS = {
 
 
 def export(result: ResultSource, format: str, model: str | None = None) -> str:
-    """A fitted orbit as the text of a file, in the format "sbdb", "mpcorb", "horizons" or "ecsv".
+    """Write a fitted orbit for another program.
 
-    `result` is the outcome of a fit, its result, or the path of a result.json or its folder. `model` is by
-    default the best of those that the format can hold. What it cannot hold is issued as a Python warning,
-    as are the fit's own warnings. Raises InputError.
+    What the format cannot hold is issued as a Python warning, and so are the fit's own warnings.
+
+    Parameters
+    ----------
+    result
+        The outcome of a fit, its result, or the path of a result.json or its folder.
+    format
+        "sbdb", "mpcorb", "horizons" or "ecsv".
+    model
+        The model whose orbit is written. The default is the best of those that the format can hold.
+
+    Returns
+    -------
+    str
+        The text of the file.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown, or the result has no such fit.
     """
     _, text, issued = exported(result, format, model)
     for warning in issued:
