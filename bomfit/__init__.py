@@ -22,9 +22,11 @@ if TYPE_CHECKING:
     from bomfit.report.export.formats import export
     from bomfit.report.plots.ephemeris import ephemeris_figure
     from bomfit.report.plots.images import (
+        evidence_figure,
         forecast_figure,
         gas_or_sunlight_figure,
         map_figure,
+        paper_figure,
         residuals_figure,
     )
 
@@ -36,6 +38,7 @@ __all__ = [
     "ServiceError",
     "ephemeris",
     "ephemeris_figure",
+    "evidence_figure",
     "export",
     "fetch",
     "fit",
@@ -46,6 +49,7 @@ __all__ = [
     "load",
     "load_batch",
     "map_figure",
+    "paper_figure",
     "read_result",
     "residuals_figure",
     "simulate",
@@ -65,6 +69,8 @@ _LOADED_ON_USE = {
     "export": "bomfit.report.export.formats",
     "to_rebound": "bomfit.pipeline.follow_up.clones",
     "read_result": "bomfit.records.results",
+    "evidence_figure": "bomfit.report.plots.images",
+    "paper_figure": "bomfit.report.plots.images",
     "forecast_figure": "bomfit.report.plots.images",
     "gas_or_sunlight_figure": "bomfit.report.plots.images",
     "map_figure": "bomfit.report.plots.images",

@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from bomfit.api.arguments import Place, entry_of, optional_path, path_of, say, several
+from bomfit.api.curation import as_astrometry, exclusion_rules, is_residuals_table
 from bomfit.api.quantities import plain_settings
+from bomfit.astrometry.error_model.exclusions import with_rules
 from bomfit.astrometry.in_memory import as_file
 from bomfit.config import Config, load_config
 from bomfit.core.processors import available_cores
@@ -24,6 +26,7 @@ def fit(
     data: Place | None = None,
     astrometry: Any = (),
     orbit: Place | None = None,
+    exclude: Any = (),
     offline: bool = False,
     debias_table: bool = True,
     out: Place | None = None,
@@ -35,14 +38,20 @@ def fit(
     `astrometry` is a path, an open file, a DataFrame or an astropy Table, or a list of them. Without it, the
     observations come from the data folder, and are fetched if it lacks them. A setting may be a quantity or a
     Time, and `pole` a SkyCoord. Files are written only if `out` is given.
+
+    To curate, give `exclude` a station, a UTC date or "STATION@DATE", or a list of them. Or edit an outcome's
+    `residuals.to_pandas()` and give it as `astrometry`: drop rows, or change positions or sigmas.
     Raises a BomfitError whose message names the cause.
     """
     entry = entry_of(designation)
     loaded = load_config(path) if (path := optional_path("config", config)) else Config()
-    chosen = loaded.settings_for(entry, plain_settings(settings))
+    files, rules = _files(astrometry)
+    chosen = loaded.settings_for(
+        entry, with_rules(plain_settings(settings), rules + exclusion_rules(exclude))
+    )
     folder = result_folder(path, entry.name) if (path := optional_path("out", out)) else None
     sources = Sources(
-        optional_path("data", data), _files(astrometry), optional_path("orbit", orbit), offline, debias_table
+        optional_path("data", data), files, optional_path("orbit", orbit), offline, debias_table
     )
     dataset = load_dataset(entry, chosen, loaded, sources, say)
     if folder:
@@ -53,15 +62,22 @@ def fit(
     return outcome
 
 
-def _files(astrometry: Any) -> list[Path | InputFile]:
-    """A second table is `<DataFrame> 2`, so that residuals and warnings say which one a row is from."""
+def _files(astrometry: Any) -> tuple[list[Path | InputFile], list[dict[str, Any]]]:
+    """The files, and the rules for any sigmas that were edited in a table of residuals.
+
+    A second table is `<DataFrame> 2`, so that residuals and warnings say which one a row is from.
+    """
     is_one = hasattr(astrometry, "read") or hasattr(astrometry, "columns")
     sources = [astrometry] if is_one else [] if astrometry is None else several(astrometry)
     files: list[Path | InputFile] = []
+    rules = []
     for number, source in enumerate(sources, start=1):
+        if is_residuals_table(source):
+            source, of_sigmas = as_astrometry(source)
+            rules += of_sigmas
         if isinstance(source, str | os.PathLike):
             files.append(path_of("astrometry", source))
         else:
             name, content = as_file(source)
             files.append(InputFile(f"{name} {number}" if number > 1 and name[0] == "<" else name, content))
-    return files
+    return files, rules

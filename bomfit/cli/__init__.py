@@ -20,6 +20,7 @@ COMMANDS = (
     "batch",
     "screen",
     "calibrate",
+    "plot",
     "table",
     "paper",
     "ephemeris",
@@ -42,6 +43,12 @@ class _Commands(click.Group):
             return None
         return getattr(importlib.import_module(f"bomfit.cli.{cmd_name}"), cmd_name)
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """With each summary whole. Click would cut it to the line."""
+        commands = ((name, self.get_command(ctx, name)) for name in COMMANDS)
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, found.get_short_help_str(1000)) for name, found in commands if found])
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         return super().parse_args(ctx, with_pairs_joined(args))
 
@@ -59,7 +66,11 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="bomfit")
 def main() -> None:
-    """Fit the orbits of dark comets and map their spin poles."""
+    """Find dark comets in astrometry.
+
+    Each fit gives a verdict: whether the object accelerates, and whether that is more than sunlight can do.
+    It also maps the spin pole.
+    """
     # Our matrices have few columns, where BLAS threads only get in the way of our own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     tune_memory()

@@ -15,7 +15,8 @@ _POLE_DEG, _PHI_AU_DAY2, _C0_AU_DAY2 = (84.0, 24.0), 4e-11, 2e-9
 @click.command()
 @options.out("results/demo")
 @options.no_plots
-def demo(out: Path, no_plots: bool) -> None:
+@click.option("--details", is_flag=True, help="Also print the orbit, the body and each pole.")
+def demo(out: Path, no_plots: bool, details: bool) -> None:
     """Fit a SIMULATED stand-in for 2010 VL65, with no network.
 
     Two short arcs, eleven years apart, are made for a body that feels sunlight and outgasses along the
@@ -34,4 +35,5 @@ def demo(out: Path, no_plots: bool) -> None:
     force = {"phi": _PHI_AU_DAY2, "c0": _C0_AU_DAY2}
     data, _ = chosen_simulation(entry, _POLE_DEG, force, None, None, 0.3, 0, options.say).write(out / "data")
     options.say(f"Wrote SIMULATED astrometry to {data}")
-    fit_and_report(prepare(entry, Config().settings_for(entry), read_folder(data)), folder, not no_plots)
+    dataset = prepare(entry, Config().settings_for(entry), read_folder(data))
+    fit_and_report(dataset, folder, not no_plots, details)

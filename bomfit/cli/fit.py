@@ -43,6 +43,14 @@ from bomfit.cli import options
     help="One sigma for every optical record, and no corrections, rejection or radar.",
 )
 @options.errors
+@click.option(
+    "--exclude",
+    metavar="WHAT",
+    multiple=True,
+    help="Leave out a station, a UTC date, or STATION@DATE, as in T09@2011-05-30. DATE may also be a time, "
+    "or a range FIRST..LAST. May be repeated.",
+)
+@click.option("--since", metavar="DATE", type=options.DATE, help="The first UTC day to use, as YYYY-MM-DD.")
 @click.option("--until", metavar="DATE", type=options.DATE, help="The last UTC day to use, as YYYY-MM-DD.")
 @click.option(
     "--epoch", metavar="JD_TDB", type=float, help="Of the elements.  [default: the middle of the arc]"
@@ -54,6 +62,9 @@ from bomfit.cli import options
 @click.option("--diameter", metavar="METRES", type=float, help="Instead of JPL's, or that from H.")
 @options.out("results")
 @options.no_plots
+@click.option(
+    "--details", is_flag=True, help="Also print the orbit, the body, each pole and others' solutions."
+)
 def fit(
     designation: str,
     config: Path | None,
@@ -64,12 +75,18 @@ def fit(
     no_debias_table: bool,
     out: Path,
     no_plots: bool,
+    details: bool,
+    exclude: tuple[str, ...],
     **choices: Any,
 ) -> None:
-    """Fit an object's orbit under each model, and map its spin pole.
+    """Fit one object, and give a verdict on its acceleration.
+
+    The verdict says whether it accelerates, and whether that is more than sunlight. The orbit is also fitted
+    under each model, and the spin pole is mapped. The folder of results has a page, fit.html.
 
     OBJECT is a designation in any usual spelling: 2010VL65, "2010 vl65", K10V65L, 523599.
     """
+    from bomfit.astrometry.error_model.exclusions import exclusion_rule, with_rules
     from bomfit.cli.running import fit_and_report, linking_progress
     from bomfit.config import Config, load_config
     from bomfit.pipeline.loading.inputs import Sources
@@ -79,12 +96,12 @@ def fit(
 
     entry = lookup(designation)
     loaded = load_config(config) if config else Config()
-    settings = loaded.settings_for(entry, _overrides(**choices))
+    settings = loaded.settings_for(entry, with_rules(_overrides(**choices), [*map(exclusion_rule, exclude)]))
     folder = result_folder(out, entry.name)
     sources = Sources(data, astrometry, orbit, offline, debias_table=not no_debias_table)
     with linking_progress():
         dataset = load_dataset(entry, settings, loaded, sources, options.say)
-    fit_and_report(dataset, folder, plots=not no_plots)
+    fit_and_report(dataset, folder, not no_plots, details)
 
 
 def _overrides(
@@ -93,6 +110,7 @@ def _overrides(
     exact: bool,
     uniform_weights: float | None,
     errors: Path | None,
+    since: datetime.datetime | None,
     until: datetime.datetime | None,
     epoch: float | None,
     pole: tuple[float, float] | None,
@@ -107,6 +125,7 @@ def _overrides(
         "exact": exact or None,
         "error_model": None if uniform_weights is None else {"uniform_arcsec": uniform_weights},
         "errors": errors,
+        "since": since and since.date(),
         "until": until and until.date(),
         "epoch_jd_tdb": epoch,
         "pole": pole,

@@ -69,4 +69,23 @@ def _write_table_1(out: Path) -> list[str]:
 
 
 def _write_figure_2(out: Path) -> list[str]:
-    return []
+    """There is none unless 2010 VL65 has a current map. Then one from an earlier run is removed."""
+    from bomfit.core.designations import folder_name
+    from bomfit.core.files import explaining_failure, write_whole
+    from bomfit.report.plots.images import PRINT_DPI, figure_bytes, paper_figure
+    from bomfit.store.names import FIGURE_2
+    from bomfit.store.reading import load_outcome
+    from bomfit.store.results_folder import ResultsFolder
+
+    key, names = folder_name(_OF_FIGURE_2), {ending: FIGURE_2.format(ending) for ending in ("pdf", "png")}
+    stored = ResultsFolder(out).find(key)
+    if stored.stale or not (stored.result and any(fit.pole for fit in stored.result.models.values())):
+        with explaining_failure(out):
+            for name in names.values():
+                (out / name).unlink(missing_ok=True)
+        options.say(f"There is no Figure 2: it needs a fit of {_OF_FIGURE_2} under bom.")
+        return []
+    figure = paper_figure(load_outcome(out / key))
+    for ending, name in names.items():
+        write_whole(out / name, figure_bytes(figure, ending, PRINT_DPI))
+    return [*names.values()]

@@ -15,17 +15,18 @@ from bomfit.pipeline.analysis import analyse
 from bomfit.pipeline.loading.dataset import Dataset
 from bomfit.pipeline.loading.reruns import input_changes
 from bomfit.pipeline.pole_study import OnRasterProgress
+from bomfit.records.results import Result
 from bomfit.report.terminal.console import show
 from bomfit.report.terminal.fit import describe_warnings, fit_blocks
 from bomfit.report.terminal.progress import Progress, Stage
-from bomfit.report.text import printable
+from bomfit.report.text import filled, printable
 from bomfit.store.current import stored_result
-from bomfit.store.names import STALE_FOLDER
+from bomfit.store.names import PAGE, STALE_FOLDER
 from bomfit.store.writing import protect_real_result, store_fit
 
 
-def fit_and_report(dataset: Dataset, folder: Path, plots: bool) -> None:
-    """Fit the dataset, write its folder, and print the answer and the warnings."""
+def fit_and_report(dataset: Dataset, folder: Path, plots: bool, details: bool = False) -> None:
+    """Fit the dataset, print the warnings and then the answer, and write its folder."""
     protect_real_result(folder, dataset.simulated)
     names = ", ".join(sorted(set(dataset.table.designation.tolist()) - {""})[:5]) or dataset.entry.name
     say(
@@ -36,17 +37,29 @@ def fit_and_report(dataset: Dataset, folder: Path, plots: bool) -> None:
     with linking_progress(), _raster_progress() as on_progress:
         outcome = analyse(dataset, available_cores(), on_progress)
     earlier = stored_result(folder)
-    stale = store_fit(folder, outcome, plots)
-    show([*fit_blocks(outcome.result), ""])
-    if outcome.result.warnings:
-        say(describe_warnings(outcome.result))
+    try:
+        if outcome.result.warnings:  # first, so that they cannot push the answer off the screen
+            say(describe_warnings(outcome.result) + "\n")
+        show(fit_blocks(outcome.result, details))
+    finally:  # a pipe that has closed must not cost the result
+        stale = store_fit(folder, outcome, plots)
     if earlier and not any(warning.code == "input_changed" for warning in dataset.warnings):
         for change in input_changes(earlier.inputs, dataset.hashes):
             say(printable(f"Since the result that this replaces, {change}."))
     if stale:
         out = folder.parent
         say(f"Out of date, and moved to {out / STALE_FOLDER}: {', '.join(stale)}. Run `bomfit table {out}`.")
-    click.echo(f"{'SIMULATED results' if dataset.simulated else 'Results'} are in {folder}")
+    click.echo(filled(_closing_line(outcome.result, folder, plots, details)))
+
+
+def _closing_line(result: Result, folder: Path, has_page: bool, details: bool) -> str:
+    count = len(result.warnings)
+    sentences = [f"Read the {count} warnings above." if count > 1 else "Read the warning above."] * bool(
+        count
+    )
+    sentences.append(f"{'SIMULATED results' if result.simulated else 'Results'} are in {folder}")
+    more = f"{PAGE} there shows the evidence" if has_page else "" if details else "--details prints more"
+    return " ".join(sentences) + f" ({more})" * bool(more)
 
 
 @contextmanager

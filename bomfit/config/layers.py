@@ -20,6 +20,7 @@ _OPTIONS: dict[Keys, str] = {
     ("step_deg",): "--step",
     ("error_model", "uniform_arcsec"): "--uniform-weights",
     ("errors",): "--errors",
+    ("since",): "--since",
     ("until",): "--until",
     ("epoch_jd_tdb",): "--epoch",
     ("pole",): "--pole",

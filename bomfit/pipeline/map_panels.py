@@ -11,7 +11,7 @@ from bomfit.estimation.poles.quoted_fit import offsets_deg
 from bomfit.estimation.poles.raster import grid_poles
 from bomfit.estimation.poles.signed_posterior import SignedPosterior
 from bomfit.estimation.poles.sky_search import Sky
-from bomfit.records.outcome import MapPanel, Raster
+from bomfit.records.outcome import WIDEST_ZOOM_DEG, MapPanel, Raster
 
 _ZOOM_NODES = 121
 _ZOOM_PROBABILITY = 0.95
@@ -27,14 +27,16 @@ def panels_of(sky: Sky, posterior: Posterior, quoted: Fit) -> tuple[MapPanel, Ma
 
 
 def signed_panels_of(posterior: SignedPosterior, quoted: Fit) -> tuple[MapPanel, MapPanel]:
-    """The whole sphere at two degrees, and the zoom."""
+    """The whole sphere at three degrees, and the zoom."""
     poles = np.vstack([posterior.cells_within(_ZOOM_PROBABILITY)[0], direction(*quoted.solution.values[-2:])])
     ra_deg, dec_deg = ra_dec_deg(poles)
     ordered = np.sort(ra_deg)
     first_deg = ordered[np.diff(ordered, prepend=ordered[-1] - 360).argmax()]  # after the widest gap in RA
     zoom = box_axes_deg(np.column_stack([first_deg + (ra_deg - first_deg) % 360, dec_deg]))
-    whole = np.arange(0.0, 361, 2), np.arange(-90.0, 91, 2)
-    return _signed_panel(posterior, *whole), _signed_panel(posterior, *zoom)
+    whole = np.arange(0.0, 361, 3), np.arange(-90.0, 91, 3)
+    # Each node is a fit, so there are few. A zoom that is too wide to be drawn needs only its corners.
+    stride = 2 if np.ptp(zoom[0]) < WIDEST_ZOOM_DEG else _ZOOM_NODES - 1
+    return _signed_panel(posterior, *whole), _signed_panel(posterior, *zoom[:, ::stride])
 
 
 def _signed_panel(posterior: SignedPosterior, ra_deg: Floats, dec_deg: Floats) -> MapPanel:

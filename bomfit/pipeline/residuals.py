@@ -11,9 +11,7 @@ from bomfit.measurement.comparison import Measurements
 from bomfit.measurement.observers import unplaced
 from bomfit.pipeline.loading.dataset import Dataset
 from bomfit.pipeline.set_up import measurements_of
-from bomfit.records.outcome import OUTLIER, USED, Residuals
-
-NOT_LINKED = "not linked"
+from bomfit.records.outcome import NOT_LINKED, OUTLIER, USED, Residuals
 
 
 def residuals_of(dataset: Dataset, problem: Problem, fits: Mapping[str, Fit]) -> Residuals:

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from bomfit.core.arrays import Floats
 from bomfit.core.constants import JD_J2000
+from bomfit.core.deferred import Deferred
 from bomfit.core.errors import FitError, InputError, PropagationError
 from bomfit.core.orbit import Elements
 from bomfit.core.timescales import iso_time
@@ -18,6 +20,8 @@ from bomfit.estimation.least_squares import Fit
 from bomfit.estimation.linear import triangular_factor
 from bomfit.estimation.problem import Problem
 from bomfit.forces.models import Model
+from bomfit.pipeline.evidence.details import evidence_details
+from bomfit.pipeline.evidence.others import other_solutions
 from bomfit.pipeline.loading.dataset import Dataset
 from bomfit.pipeline.model_warnings import model_warnings, poor_fit_reason
 from bomfit.pipeline.pole_study import PoleStudy
@@ -68,7 +72,9 @@ def build_outcome(
             models[model.name] = _model_result(
                 evidence, fit, studies.get(model), residuals, misfit, dataset.settings
             )
-    maps = {model.name: study.map for model, study in studies.items()}
+    maps = {
+        model.name: study.map._replace(panels=Deferred(study.map.panels)) for model, study in studies.items()
+    }
     warnings = [*warnings, *(warning for study in studies.values() for warning in study.warnings)]
     start, reference_fit = dataset.start, ReferenceFit(reference.model.name, reference.chi2)
     warnings = [
@@ -88,6 +94,7 @@ def build_outcome(
         warning_records=[WarningRecord(w.code, w.model, w.text) for w in warnings],
         paper=dataset.entry.paper,
         truth=dataset.truth,
+        others=other_solutions(dataset, problem.propagator, converged, models),
         absolute_magnitude=magnitude.value if magnitude else None,
         starting_orbit=start.label if start else None,
         settings=dataset.settings,
@@ -96,7 +103,7 @@ def build_outcome(
         fingerprint=dataset.fingerprint,
         allowed_orbits=allowed_orbits,
     )
-    return Outcome(result, residuals, maps)
+    return Outcome(result, residuals, maps, Deferred(partial(evidence_details, evidence, result, residuals)))
 
 
 def _observations(problem: Problem, residuals: Residuals) -> Observations:

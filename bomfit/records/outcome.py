@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bomfit.core.arrays import Floats
 from bomfit.core.errors import InputError
+from bomfit.records.evidence import EvidenceDetails
 from bomfit.records.poles import Omitted
 from bomfit.records.results import Result
 from bomfit.records.tabular.columns import to_frame
@@ -16,7 +17,8 @@ from bomfit.records.tabular.of_result import model_columns
 if TYPE_CHECKING:
     import pandas as pd
 
-USED, OUTLIER = "used", "outlier"
+USED, OUTLIER, NOT_LINKED = "used", "outlier", "not linked"
+WIDEST_ZOOM_DEG = 240
 
 
 class MapPanel(NamedTuple):
@@ -25,6 +27,11 @@ class MapPanel(NamedTuple):
     raster: Raster
     credibility: Floats
     """At each node; where a valley narrower than a pixel would not show, the lowest in the pixel."""
+
+    @property
+    def is_closer(self) -> bool:
+        """Whether a zoom on this patch shows more than the whole sky does."""
+        return bool(self.raster.ra_deg[-1] - self.raster.ra_deg[0] < WIDEST_ZOOM_DEG)
 
 
 class PoleMap(NamedTuple):
@@ -52,6 +59,8 @@ class Outcome:
     residuals: Residuals
     maps: dict[str, PoleMap]
     """For each model with a pole that converged."""
+    evidence: Callable[[], EvidenceDetails] | None = None
+    """Only a plot or a page needs it. None for a stored run that was written without them."""
 
     def to_pandas(self) -> "pd.DataFrame":
         """The models side by side, indexed by name: their chi2, parameters and elements, with sigmas."""

@@ -124,6 +124,29 @@ class Reference(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields
     """Of `null_model` over `model`."""
 
 
+class Difference(msgspec.Struct, frozen=True, kw_only=True):
+    """One element or acceleration of someone else's solution, beside ours."""
+
+    name: str
+    ours: Estimate
+    theirs: Estimate
+    """Its sigma is 0 if it is not known."""
+    sigmas: float
+    """Ours minus theirs, in our sigma. The two fits share most of their data, so the sigmas do not add."""
+
+
+class OtherSolution(msgspec.Struct, frozen=True, kw_only=True):
+    """JPL's solution or a published one, beside our fit of `model` with independent errors."""
+
+    source: str
+    model: str
+    differences: list[Difference]
+    epoch_jd_tdb: float | None = None
+    """Of their elements, to which ours were carried."""
+    note: str = ""
+    """Why the two are not quite alike."""
+
+
 class InputHash(msgspec.Struct, frozen=True):
     role: str
     name: str
@@ -158,6 +181,7 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
     """The same warnings in the same order, for programs."""
     paper: Reference | None
     truth: Reference | None
+    others: list[OtherSolution] = []
     absolute_magnitude: float | None
     starting_orbit: str | None
     """None if the orbit was found from the observations alone."""
@@ -218,6 +242,11 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
         """Whether that model has a pole that means anything."""
         pole = self.models[model].pole
         return bool(pole and pole.significance.detected and self.shows_acceleration)
+
+    def shows_pole(self, model: str) -> bool:
+        """Whether that model fits, and has an axis or a north pole that is worth a large map."""
+        fit = self.models[model]
+        return fit.fits_data and (self.shows_acceleration if fit.sunlight else self.detects_pole(model))
 
     def name_of(self, model: str) -> str | None:
         """The key in `models` of the one with these terms, in whichever order."""

@@ -92,6 +92,17 @@ class Verdict(msgspec.Struct, frozen=True, kw_only=True):
         return self.accelerations if self.accelerations_fit_data else {}
 
     @property
+    def weak_points(self) -> list[Loss]:
+        """The weak links that hold the detection, or over half of its signal. The smallest is first."""
+        weak = [
+            loss
+            for loss in self.weak_links
+            if loss.false_alarm_probability >= DETECTED_BELOW
+            or (loss.delta_chi2 < self.delta_chi2 / 2 and loss.false_alarm_probability > SMALLEST_SHOWN)
+        ]
+        return sorted(weak, key=lambda loss: loss.observations > 1)
+
+    @property
     def is_significant(self) -> bool:
         """Whether gravity fails the test, even if that is `doubtful`."""
         return self.finding != "no_acceleration"

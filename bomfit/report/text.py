@@ -1,13 +1,23 @@
 """Tables and paragraphs, and their form as plain text."""
 
 import math
+import re
+import shutil
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 ALARMS = ("SIMULATED", "STALE", "POOR FIT", "NOT reproduced", "UNLIKE", "FAILED", "failed", "unreadable")
 """Words that are set in red wherever there is colour."""
-_WIDTH = 110
+_WIDEST, _NARROWEST = 110, 40
+_FOR_A_FILE = ContextVar("for_a_file", default=False)
+_GLUE = "\0"  # stands for a space at which no line may break; `printable` text has none
+_WITHIN_A_NUMBER = re.compile(
+    r" (?=[±×=] )|(?<=[±×<>=]) |(?<=\d) (?=\[\d)|(?<=\d) (?=to 1\b)|(?<=\b1 to) (?=\d)|(?<=\b1) (?=to \d)"
+    r"|(?<=\d) (?=(?:au|deg|sigma|kg|km|m|d|h|years)\b)|(?<=\b(?:19|20)\d\d) (?=[A-Z]{2}\d*\b)"
+)
 
 
 class Heading(str):
@@ -46,25 +56,46 @@ def columns(rows: Iterable[Sequence[Any]], left: Sequence[int] = (0,)) -> str:
     )
 
 
-def filled(text: str, indent: str = "", width: int = _WIDTH) -> str:
-    """A paragraph broken at spaces to the terminal's usual width. Its later lines are indented."""
-    return textwrap.fill(
-        text,
-        width,
-        initial_indent=indent,
-        subsequent_indent="  ",
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+def screen_width() -> int:
+    """The columns to which paragraphs are wrapped: the terminal's, up to a width that is easy to read."""
+    columns = _WIDEST if _FOR_A_FILE.get() else shutil.get_terminal_size((_WIDEST, 24)).columns
+    return min(max(columns, _NARROWEST), _WIDEST)
+
+
+@contextmanager
+def for_a_file() -> Iterator[None]:
+    """Within the block, text is wrapped the same whatever the terminal."""
+    token = _FOR_A_FILE.set(True)
+    try:
+        yield
+    finally:
+        _FOR_A_FILE.reset(token)
+
+
+def unbroken_words(text: str) -> list[str]:
+    """The words of a text, where a number with its error or its unit counts as one."""
+    return [word.replace(_GLUE, " ") for word in _WITHIN_A_NUMBER.sub(_GLUE, printable(text)).split()]
+
+
+def _wrapped(text: str, width: int, first: str = "", later: str = "") -> list[str]:
+    glued = _WITHIN_A_NUMBER.sub(_GLUE, text.replace(_GLUE, "?"))
+    options: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+    lines = textwrap.wrap(glued, width, initial_indent=first, subsequent_indent=later, **options)
+    return [line.replace(_GLUE, " ") for line in lines]
+
+
+def filled(text: str, indent: str = "", width: int | None = None) -> str:
+    """A paragraph broken to the screen's width, and never inside a number. Its later lines are indented."""
+    return "\n".join(_wrapped(text, width or screen_width(), indent, "  "))
 
 
 def labelled(lines: Iterable[tuple[str, str]]) -> str:
     """Each text beside its label, indented, and broken so that it stays in its column."""
     lines = list(lines)
-    width = _WIDTH - 4 - max(len(label) for label, _ in lines)
+    width = screen_width() - 4 - max(len(label) for label, _ in lines)
     rows = []
     for label, text in lines:
-        parts = [p for line in text.split("\n") for p in textwrap.wrap(line, width, break_on_hyphens=False)]
+        parts = [part for line in text.split("\n") for part in _wrapped(line, width)]
         rows += [(f"  {'' if number else label}", part) for number, part in enumerate(parts)]
     return columns(rows, left=(0, 1))
 

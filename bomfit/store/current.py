@@ -14,7 +14,7 @@ from bomfit.records.batches import FORMAT, BatchRecord
 from bomfit.records.results import RESULT_FILE, Result, read_result, read_stored
 from bomfit.records.settings import Settings
 from bomfit.store.claims import claimed
-from bomfit.store.names import BATCH_FILE, data_files, plot_subjects
+from bomfit.store.names import BATCH_FILE, PAGE, data_files, plot_subjects
 
 
 def stored_result(folder: Path) -> Result | None:
@@ -28,7 +28,7 @@ def complete_result(folder: Path, plots: bool) -> Result | None:
     """The result in an object's folder, if every file that goes with it is still there."""
     if not (result := stored_result(folder)):
         return None
-    files = [*data_files(result), *(plot_subjects(result) if plots else ())]
+    files = [*data_files(result), *([*plot_subjects(result), PAGE] if plots else ())]
     return result if all((folder / file).is_file() for file in files) else None
 
 

@@ -11,6 +11,9 @@ RESIDUALS = "residuals.csv"
 RASTER = "raster-{}.csv"
 LEAVE_OUT = "leave-out-{}.csv"
 MAP_ARCHIVE = "map-{}.npz"
+EVIDENCE = "evidence.json"
+PAGE = "fit.html"
+EVIDENCE_PLOT = "evidence.png"
 MAP_PLOT = "map-{}.png"
 RESIDUALS_PLOT = "residuals.png"
 COMPARISON_PLOT = "gas-or-sunlight.png"
@@ -20,6 +23,9 @@ _OF_A_FIT = (
     RASTER,
     LEAVE_OUT,
     MAP_ARCHIVE,
+    EVIDENCE,
+    PAGE,
+    EVIDENCE_PLOT,
     MAP_PLOT,
     RESIDUALS_PLOT,
     COMPARISON_PLOT,
@@ -49,6 +55,7 @@ def data_files(result: Result) -> list[str]:
 
 def plot_subjects(result: Result) -> dict[str, str]:
     """What each plot of a result shows, by the file's name. The most telling comes first."""
-    comparison = {COMPARISON_PLOT: "gas or sunlight"} if result.gas_and_sunlight else {}
+    has_causes = result.gas_and_sunlight or (result.verdict and result.verdict.posterior)
+    comparison = {COMPARISON_PLOT: "gas or sunlight"} if has_causes else {}
     maps = {MAP_PLOT.format(name): f"pole map under {name}" for name in result.mapped_models}
-    return comparison | maps | {RESIDUALS_PLOT: "residuals"}
+    return {EVIDENCE_PLOT: "the evidence"} | comparison | maps | {RESIDUALS_PLOT: "residuals"}

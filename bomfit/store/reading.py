@@ -3,11 +3,16 @@
 from functools import partial
 from pathlib import Path
 
+import msgspec
+
+from bomfit.astrometry.reading import read_bytes
+from bomfit.core.deferred import Deferred
 from bomfit.core.errors import InputError
-from bomfit.records.outcome import MapPanel, Outcome, PoleMap
+from bomfit.records.evidence import EvidenceDetails
+from bomfit.records.outcome import Outcome, PoleMap
 from bomfit.records.results import RESULT_FILE, Result, read_result
 from bomfit.store.map_archive import read_archive
-from bomfit.store.names import LEAVE_OUT, MAP_ARCHIVE, RASTER, RESIDUALS
+from bomfit.store.names import EVIDENCE, LEAVE_OUT, MAP_ARCHIVE, RASTER, RESIDUALS
 from bomfit.store.rough_maps import rough_panels, rough_strengths
 from bomfit.store.stored_csv import read_omissions, read_raster, read_residuals
 
@@ -21,7 +26,23 @@ def load_outcome(path: Path) -> Outcome:
         )
     result, folder = read_result(path), path if path.is_dir() else path.parent
     residuals = read_residuals(folder / RESIDUALS, result)
-    return Outcome(result, residuals, {name: _map(folder, result, name) for name in result.mapped_models})
+    maps = {name: _map(folder, result, name) for name in result.mapped_models}
+    return Outcome(result, residuals, maps, _evidence(folder / EVIDENCE, result))
+
+
+def _evidence(path: Path, result: Result) -> Deferred[EvidenceDetails] | None:
+    """None if there is no file, or it is left over from another run. Raises InputError if it is damaged."""
+    if not path.exists():
+        return None
+    try:
+        details = msgspec.json.decode(read_bytes(path), type=EvidenceDetails)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is damaged ({error}). Delete it, or fit again.") from error
+    if details.fingerprint != result.fingerprint:
+        return None
+    if not details.belongs_to(result):
+        raise InputError(f"{path} is damaged (it does not match {RESULT_FILE}). Delete it, or fit again.")
+    return Deferred(None, details)
 
 
 def _map(folder: Path, result: Result, model: str) -> PoleMap:
@@ -30,13 +51,8 @@ def _map(folder: Path, result: Result, model: str) -> PoleMap:
     omissions = read_omissions(folder / LEAVE_OUT.format(model)) if fit.pole else []
     if drawn_from := read_archive(folder / MAP_ARCHIVE.format(model), result):
         panels, strengths = drawn_from
-        return PoleMap(raster, partial(_as_stored, panels), omissions, strengths)
+        return PoleMap(raster, Deferred(None, panels), omissions, strengths)
     interval = fit.sunlight.phi_interval if fit.sunlight else fit.pole and fit.pole.c0_interval
     assert interval, "a model that has a map has one"
     panels_on_use = partial(rough_panels, raster, fit)
     return PoleMap(raster, panels_on_use, omissions, rough_strengths(interval), from_raster=True)
-
-
-def _as_stored(panels: tuple[MapPanel, MapPanel]) -> tuple[MapPanel, MapPanel]:
-    """A lambda would keep the outcome from being pickled."""
-    return panels

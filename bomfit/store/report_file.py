@@ -9,7 +9,7 @@ from bomfit.core.files import write_parts
 from bomfit.records.results import Result
 from bomfit.report.html.page import report_page
 from bomfit.report.tables.paper_rows import Row, table_rows
-from bomfit.store.names import REPORT, plot_subjects
+from bomfit.store.names import PAGE, REPORT, plot_subjects
 from bomfit.store.results_folder import ResultsFolder
 
 PLOT_BUDGET_BYTES = 20_000_000
@@ -23,10 +23,14 @@ def write_report(folder: Path, rows: list[Row] | None = None) -> Path:
     `rows` are the folder's `table_rows`, if the caller has them already.
     """
     stored = ResultsFolder(folder)
-    write_parts(
-        folder / REPORT, report_page(stored, rows or table_rows(stored), Gallery(PLOT_BUDGET_BYTES).of)
-    )
+    parts = report_page(stored, rows or table_rows(stored), Gallery(PLOT_BUDGET_BYTES).of, page_in)
+    write_parts(folder / REPORT, parts)
     return folder / REPORT
+
+
+def page_in(folder: Path) -> Path | None:
+    """The page in an object's folder. A fit without plots has none."""
+    return folder / PAGE if (folder / PAGE).is_file() else None
 
 
 class Plot(NamedTuple):

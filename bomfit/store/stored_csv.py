@@ -18,6 +18,7 @@ from bomfit.estimation.poles.raster import raster_axes
 from bomfit.records.outcome import OUTLIER, USED, Raster, Residuals
 from bomfit.records.poles import Omitted
 from bomfit.records.results import RESULT_FILE, Result
+from bomfit.records.tabular.of_outcome import RECORD_NUMBERS, RECORD_TEXTS, SIGMA_SUM
 from bomfit.report.tables.csv_files import original_text
 
 _ADVICE = "Restore the file, or fit again."
@@ -110,15 +111,21 @@ def read_residuals(path: Path, result: Result) -> Residuals:
     total_sigma[weights.left_out != ""] = np.nan
     converged = [name for name, fit in result.models.items() if fit.converged]
     by_model = {name: pairs(f"{name}_residual", f"{name}_residual_radar") for name in converged}
-    return Residuals(observations, weights, status, total_sigma, by_model)
+    return Residuals(observations, weights, status, total_sigma, by_model, SIGMA_SUM in table.names)
 
 
 def _observations(table: _StoredTable, simulated: bool) -> ObservationTable:
     fields: dict[str, Any] = {name: table.column(name) for name in ("station", "designation", "kind")}
     fields |= {"source": table.column("file"), "line": table.column("line", int)}
     fields["day_mjd"], fields["seconds_utc"] = zip(*table.column("time_utc", _day_and_seconds), strict=True)
-    for name in ("ra_deg", "dec_deg", *["radar_value"] * ("radar_value" in table.names)):
-        fields[name] = table.numbers(name).tolist()
+    present = [name for name in (*RECORD_NUMBERS, "radar_value", "frequency_mhz") if name in table.names]
+    fields |= {name: table.numbers(name).tolist() for name in ("ra_deg", "dec_deg", *present)}
+    texts = (*RECORD_TEXTS, "observer_frame", "transmitter")
+    fields |= {name: table.column(name) for name in texts if name in table.names}
+    if "observer_frame" in table.names:
+        fields["observer_km"] = [*zip(*(table.numbers(f"observer_{axis}_km") for axis in "xyz"), strict=True)]
+    if "surface_bounce" in table.names:
+        fields["surface_bounce"] = (table.numbers("surface_bounce") == 1).tolist()
     rows = zip(*fields.values(), strict=True)
     return ObservationTable(
         Observation(**dict(zip(fields, r, strict=True)), simulated=simulated) for r in rows

@@ -4,10 +4,10 @@ import gc
 import os
 import threading
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import cache, partial
 from pathlib import Path
 from re import Pattern
+
+import msgspec
 
 from bomfit.core.designations import folder_name
 from bomfit.core.errors import InputError
@@ -40,23 +40,32 @@ def render(outcome: Outcome, plots: bool) -> dict[str, bytes]:
             files[names.LEAVE_OUT.format(model)] = omissions_csv(pole_map.omissions, simulated)
     if not plots:
         return files
-    # A map's panels are slow to compute. Two figures show them, and `bomfit.load` needs them to draw again.
-    maps = {model: one._replace(panels=cache(one.panels)) for model, one in outcome.maps.items()}
-    for model, pole_map in maps.items():
+    # `bomfit.load` needs these arrays to draw the plots again.
+    for model, pole_map in outcome.maps.items():
         if not pole_map.from_raster:
             files[names.MAP_ARCHIVE.format(model)] = archive_bytes(pole_map, outcome.result)
-    return files | plot_files(replace(outcome, maps=maps))
+    if outcome.evidence:
+        files[names.EVIDENCE] = msgspec.json.encode(outcome.evidence())
+    plotted = plot_files(outcome)
+    return files | plotted | {names.PAGE: _page(outcome, plotted)}
+
+
+def _page(outcome: Outcome, plots: Mapping[str, bytes]) -> bytes:
+    from bomfit.report.html.fit_page.page import Picture, fit_page  # only now: a plain fit needs no Jinja2
+
+    subjects = names.plot_subjects(outcome.result)
+    pictures = {name: Picture(subjects[name], content) for name, content in plots.items()}
+    maps = {model: pictures[names.MAP_PLOT.format(model)] for model in outcome.maps}
+    return fit_page(outcome, pictures.get(names.EVIDENCE_PLOT), pictures.get(names.COMPARISON_PLOT), maps)
 
 
 def plot_files(outcome: Outcome) -> dict[str, bytes]:
     """Every plot of a fit as the content of a PNG file, by the file's name."""
-    from bomfit.report.plots import images  # only now: matplotlib is slow to import
+    from bomfit.report.plots.images import png_files  # only now: matplotlib is slow to import
+    from bomfit.store.figures import figure_calls
 
-    draw = {names.MAP_PLOT.format(model): partial(images.map_figure, model=model) for model in outcome.maps}
-    draw[names.COMPARISON_PLOT] = partial(images.gas_or_sunlight_figure)
-    draw[names.RESIDUALS_PLOT] = partial(images.residuals_figure)
     with _ONE_PLOT_AT_A_TIME:
-        return images.png_files((name, draw[name](outcome)) for name in names.plot_subjects(outcome.result))
+        return png_files((name, draw()) for name, draw in figure_calls(outcome).items())
 
 
 def result_folder(out: Path, name: str) -> Path:

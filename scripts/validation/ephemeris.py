@@ -81,7 +81,8 @@ def figures() -> Iterator[Figure]:
 
 def _share(case: str, trials: list[_Trial]) -> Figure:
     sigmas, major, of_gravity, major_of_gravity = (
-        np.concatenate([trial[part][trial.is_optical] for trial in trials]) for part in range(2, 6)
+        np.concatenate([getattr(trial, name)[trial.is_optical] for trial in trials])
+        for name in ("sigmas", "major_arcsec", "sigmas_of_gravity", "major_of_gravity_arcsec")
     )
     share, gravity_share = (np.mean(values <= AGREES_WITHIN_SIGMAS) for values in (sigmas, of_gravity))
     ours = (

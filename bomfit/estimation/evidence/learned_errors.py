@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from bomfit.astrometry.error_model.learned_table import Learned
-from bomfit.core.arrays import Floats, Ints, Mask, dot
+from bomfit.core.arrays import Floats, Ints, dot
 from bomfit.estimation.evidence.shared_errors import TRUST_IN_SIGMAS, SharedErrors
 from bomfit.estimation.evidence.sightings import Sightings
 from bomfit.estimation.evidence.whitening import Offset
@@ -84,12 +84,12 @@ class LearnedErrors(SharedErrors):
         widened = reweighting.widened(np.where(sightings.is_optical, learned.factor, 1))
         return cls(problem, inflation, nested, crossed, widened, tabulated)
 
-    def decorrelated(self, rows: Floats, used: Mask) -> tuple[Floats, Floats]:
-        return super().decorrelated(self.reweighting(rows), used)
+    @property
+    def of_fixed_table(self) -> SharedErrors:
+        return self.tabulated
 
-    def sigma_ratios(self, fit: Fit) -> Floats:
-        """The models' fits still hold the offsets, so their scatter is that under the fixed table."""
-        return self.tabulated.sigma_ratios(fit)
+    def reweighted(self, rows: Floats) -> Floats:
+        return self.reweighting(rows)
 
 
 def _residuals(rows: Floats, sightings: Sightings) -> Floats:

@@ -48,6 +48,15 @@ class SharedErrors:
         )
         return cls(problem, np.sqrt(np.maximum(1, excess)), nested, crossed)
 
+    @property
+    def of_fixed_table(self) -> "SharedErrors":
+        """The errors of residuals from which no learned offset was subtracted, as those of a model's fit."""
+        return self
+
+    def reweighted(self, rows: Floats) -> Floats:
+        """Rows with the paper's weights, in the weights to which `inflation` and the offsets apply."""
+        return rows
+
     def decorrelated(self, rows: Floats, used: Mask) -> tuple[Floats, Floats]:
         """From every observation's weighted rows, shape (N, 2, K), to rows with independent unit errors.
 
@@ -55,8 +64,8 @@ class SharedErrors:
         of the crossed offsets' priors.
         """
         if used is self.problem.used:
-            return self._whitening(rows)
-        return Whitening(self.nested, self.crossed, self.inflation, used)(rows)
+            return self._whitening(self.reweighted(rows))
+        return Whitening(self.nested, self.crossed, self.inflation, used)(self.reweighted(rows))
 
     @cached_property
     def _whitening(self) -> Whitening:
@@ -76,13 +85,13 @@ class SharedErrors:
 
         The fit itself keeps its independent weights.
         """
-        used, root = self.problem.used, fit.linear_covariance_root
+        errors, used, root = self.of_fixed_table, self.problem.used, fit.linear_covariance_root
         directions = (root[6:] / np.linalg.norm(root[6:], axis=1, keepdims=True)).T
         influence = self.problem.weighted_rows(fit.evaluation)[used][:, :, :-1] @ (
             fit.tangents @ root @ directions
         )
-        variance = 1 + np.einsum("n,nik->k", self.inflation[used] ** 2 - 1, influence**2)
-        for offset in (*self.nested, *self.crossed):
+        variance = 1 + np.einsum("n,nik->k", errors.inflation[used] ** 2 - 1, influence**2)
+        for offset in (*errors.nested, *errors.crossed):
             shifts = np.zeros((offset.group.max() + 1, offset.effect.shape[2], len(variance)))
             np.add.at(shifts, offset.group[used], offset.effect[used].swapaxes(1, 2) @ influence)
             variance += np.sum(shifts**2, axis=(0, 1))

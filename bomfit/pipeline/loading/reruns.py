@@ -39,7 +39,7 @@ def rerun_sources(config: Config, entry: Entry, sources: Sources) -> Sources:
         return sources
     own_folder = find_folder(sources.data or default_data_folder(), entry.record_names)
     places = [Path(), *config.path.resolve().parents, *filter(None, [own_folder])]
-    named = [file for file in config.earlier_inputs if _was_named(file, entry)]
+    named = [file for file in config.earlier_inputs if was_named(file, entry)]
     found = {file: _find(file, places) for file in named}
     orbit = sources.orbit or next((path for file, path in found.items() if file.role == "orbit"), None)
     astrometry = {file: path for file, path in found.items() if file.role == "astrometry"}
@@ -82,8 +82,11 @@ def _not_among(files: Sequence[InputHash], others: Sequence[InputHash]) -> list[
     return [file for file in files if (file.role, file.sha256) not in contents]
 
 
-def _was_named(file: InputHash, entry: Entry) -> bool:
-    """Older results do not say, but a file from the data folder lay in a subfolder named for the object."""
+def was_named(file: InputHash, entry: Entry) -> bool:
+    """Whether the user named this file, and it did not come from the data folder.
+
+    Older results do not say, but a file from the data folder lay in a subfolder named for the object.
+    """
     if file.named_path or file.role not in ("astrometry", "orbit"):
         return bool(file.named_path)
     folder = normalise(Path(file.name).parent.name).replace(" ", "").casefold()

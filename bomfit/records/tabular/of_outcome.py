@@ -17,6 +17,15 @@ from bomfit.records.tabular.columns import Column, Columns, to_frame
 if TYPE_CHECKING:
     import pandas as pd
 
+SIGMA_SUM = "sigma_sum_arcsec"
+"""The sum of a position's two sigmas. When the table comes back as astrometry, it shows which were edited."""
+RECORD_TEXTS = ("provisional", "band", "mode", "catalogue", "program", "missing_columns")
+RECORD_NUMBERS = (
+    *("magnitude", "precision_time_s", "precision_ra_arcsec", "precision_dec_arcsec"),
+    *("rms_ra_arcsec", "rms_dec_arcsec", "rms_correlation", "rms_time_s"),
+)
+"""With `RECORD_TEXTS`, the fields of an `Observation` that decide its weight or the object's size."""
+
 
 class Raster(NamedTuple):
     """`chi2` and `c0` have shape (RA, Dec). They are NaN where an exact refit failed.
@@ -42,6 +51,8 @@ class Residuals:
     """(N, 2), like `weights.sigma` but with the timing term. NaN for those left out."""
     by_model: dict[str, Floats]
     """(N, 2), observed minus computed after debiasing, in the units of the sigmas. NaN outside the arc."""
+    has_records: bool = True
+    """False if it was read from a file that lacks the observers' own columns, such as the star catalogue."""
 
     def to_pandas(self) -> "pd.DataFrame":
         """The columns of residuals.csv, with `time_utc` as timestamps."""
@@ -84,7 +95,23 @@ def residual_columns(residuals: Residuals) -> Columns:
     }
     for model, values in residuals.by_model.items():
         columns |= on_sky(f"{model}_residual", values) | of_radar(f"{model}_residual_radar", values[:, 0])
-    return columns | {"file": Column(table.source, "text"), "line": Column(table.line, "count")}
+    columns |= {"file": Column(table.source, "text"), "line": Column(table.line, "count")}
+    return columns | (_record_columns(table, weights) if residuals.has_records else {})
+
+
+def _record_columns(table: ObservationTable, weights: Weights) -> Columns:
+    """The rest of each record, so that the table can be fitted again."""
+    columns = {name: Column(getattr(table, name), "text") for name in RECORD_TEXTS}
+    columns |= {name: Column(getattr(table, name)) for name in RECORD_NUMBERS}
+    if (table.observer_frame != "").any():
+        places = zip("xyz", table.observer_km.T, strict=True)
+        columns["observer_frame"] = Column(table.observer_frame, "text")
+        columns |= {f"observer_{axis}_km": Column(values, style=".13g") for axis, values in places}
+    if not table.is_optical.all():
+        columns["transmitter"] = Column(table.transmitter, "text")
+        columns["frequency_mhz"] = Column(table.frequency_mhz, style=".13g")
+        columns["surface_bounce"] = Column(table.surface_bounce, "flag")
+    return columns | {SIGMA_SUM: Column(weights.sigma.sum(axis=1))}
 
 
 def raster_columns(raster: Raster, simulated: bool, strength: str) -> Columns:

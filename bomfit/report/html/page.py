@@ -13,7 +13,7 @@ from bomfit.report.tables.paper_layout import pole_tables, verdict_table
 from bomfit.report.tables.paper_rows import Row, standing
 from bomfit.report.terminal.details import detail_blocks
 from bomfit.report.terminal.quoting import to_quote
-from bomfit.report.text import plain_text
+from bomfit.report.text import for_a_file, plain_text
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -32,6 +32,11 @@ def _worth_showing(stored: StoredResults, rows: list[Row]) -> list[Row]:
     ]
 
 
+def _details(result: Result) -> str:
+    with for_a_file():
+        return plain_text(detail_blocks(result))
+
+
 @cache
 def _template() -> "Template":
     from bomfit.report.html.templating import load_template  # only now: a batch's workers need no Jinja2
@@ -39,14 +44,20 @@ def _template() -> "Template":
     return load_template(
         Path(__file__).with_name("report.html"),
         to_quote=to_quote,
-        details=lambda result: plain_text(detail_blocks(result)),
+        details=_details,
     )
 
 
 def report_page(
-    stored: StoredResults, rows: list[Row], plots_of: Callable[[Path, Result], list[Any]]
+    stored: StoredResults,
+    rows: list[Row],
+    plots_of: Callable[[Path, Result], list[Any]],
+    page_in: Callable[[Path], Path | None],
 ) -> Iterator[str]:
-    """The page in pieces, with one result in memory at a time. `plots_of` reads an object's folder."""
+    """The page in pieces, with one result in memory at a time.
+
+    `plots_of` reads the plots in an object's folder, and `page_in` finds the page of its fit there.
+    """
     rows = _worth_showing(stored, rows)
     verdicts = verdict_table(rows)
     places = {group.key: place for place, group in enumerate(verdicts.groups)}
@@ -62,4 +73,5 @@ def report_page(
         fitted=sorted(fitted, key=lambda row: places.get(row.key, len(places))),
         result_of=lambda row: stored.find(row.key).result,
         plots_of=lambda row, result: plots_of(stored.folder / row.key, result),
+        page_of=lambda row: page_in(stored.folder / row.key),
     )

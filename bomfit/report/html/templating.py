@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -16,11 +16,13 @@ from bomfit.report.text import ALARMS, printable
 _HERE = Path(__file__).parent
 
 
-def load_template(path: Path, **filters: Callable[..., Any]) -> jinja2.Template:
+def load_template(
+    path: Path, scripts: Sequence[Path] = (_HERE / "tables.js",), **filters: Callable[..., Any]
+) -> jinja2.Template:
     """The template in this file, which may extend `base.html` and use these extra filters.
 
     Every value is escaped, and loses its control characters. `render` gives the page, and `generate` gives
-    it piece by piece.
+    it piece by piece. The page holds the `scripts`, and a browser will run no other.
     """
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([path.parent, _HERE]),
@@ -30,9 +32,9 @@ def load_template(path: Path, **filters: Callable[..., Any]) -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    script = (_HERE / "tables.js").read_text(encoding="utf-8")
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    environment.globals |= {"version": __version__, "script": Markup(script), "script_sha256": digest}
+    texts = [script.read_text(encoding="utf-8") for script in scripts]
+    digests = [base64.b64encode(hashlib.sha256(text.encode()).digest()).decode() for text in texts]
+    environment.globals |= {"version": __version__, "scripts": [*map(Markup, texts)], "digests": digests}
     environment.filters |= {"url_part": _url_part, **filters}
     environment.tests["alarming"] = lambda text: any(alarm in text for alarm in ALARMS)
     return environment.get_template(path.name)

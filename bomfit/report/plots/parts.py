@@ -1,6 +1,6 @@
-"""What the map and the residual plot share.
+"""What the figures share.
 
-Both are laid out by hand and use no mathtext, because a layout engine and the mathtext parser are slow.
+They are laid out by hand and use no mathtext, because a layout engine and the mathtext parser are slow.
 """
 
 import io
@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,10 +18,17 @@ from bomfit.report.text import printable
 
 ALARM_COLOUR = "#c1121f"
 FONT_PT = 9
+PUBLISHABLE_FONTS: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
+"""TrueType. Journals refuse matplotlib's default, Type 3."""
 
 
 class InlineFigure(Figure):
     """A Figure that a notebook shows as a picture. A plain one needs pyplot to have been started."""
+
+    def savefig(self, *args: Any, **options: Any) -> None:
+        """As matplotlib's, with no Type 3 fonts."""
+        with rc_context(PUBLISHABLE_FONTS):
+            super().savefig(*args, **options)
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()

@@ -1,56 +1,35 @@
 """A time axis with the long gaps cut out, so that arcs of a week, years apart, can each be read."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from bomfit.core.arrays import Floats
-from bomfit.core.constants import MJD_J2000
-from bomfit.core.timescales import calendar_date, decimal_year
-from bomfit.estimation.apparitions import apparition_numbers
+from bomfit.report.time_scale import TimeScale
 
-_MARGIN = 0.07
-_LABEL_WIDTH_IN = 0.75
+_LABEL_EM, _YEAR_EM = 6.3, 3.0
 
 
-class TimeAxis:
-    """Each apparition gets an equal width and its own scale. If they are too many, the axis is of years."""
-
-    def __init__(self, mjd_utc: Floats, width_in: float) -> None:
-        """`mjd_utc` is in order, and `positions` gives the place of each."""
-        numbers = apparition_numbers(mjd_utc)
-        self.arcs: list[Floats] = []
-        self.positions = decimal_year(mjd_utc)
-        if (numbers[-1] + 1) * _LABEL_WIDTH_IN <= width_in:
-            self.arcs = np.split(mjd_utc, np.flatnonzero(np.diff(numbers)) + 1)
-            self.positions = numbers + np.concatenate([_spread(arc) for arc in self.arcs])
-
-    def apply(self, axes: Axes, labelled: bool) -> None:
-        """Make this the panel's x axis. Only a `labelled` one gets dates and a name."""
-        if self.arcs:
-            for cut in range(1, len(self.arcs)):
-                axes.axvline(cut, color="0.6", linewidth=0.8, linestyle=(0, (4, 3)))
-            labels = [_label(arc) for arc in self.arcs]
-            axes.set_xlim(0, len(self.arcs))
-            axes.set_xticks(
-                np.arange(len(labels)) + 0.5 if labelled else [], labels if labelled else [], size=8
-            )
-            axes.tick_params(axis="x", length=0)
-        else:
-            margin = 0.02 * np.ptp(self.positions)
-            axes.set_xlim(self.positions[0] - margin, self.positions[-1] + margin)
-            axes.ticklabel_format(axis="x", useOffset=False)
-            axes.tick_params(labelbottom=labelled)
-        if labelled:
-            axes.set_xlabel("Start (UTC) and length of each arc" if self.arcs else "Year", size=9)
+def time_scale(mjd_utc: np.ndarray, width_in: float, font_pt: float) -> TimeScale:
+    """The scale for a panel of this width. It cuts the gaps out if each arc has room for its year."""
+    return TimeScale(mjd_utc, int(width_in * 72 / font_pt / _YEAR_EM))
 
 
-def _spread(arc: Floats) -> Floats:
-    if arc[0] == arc[-1]:
-        return np.full(len(arc), 0.5)
-    return np.interp(arc, arc[[0, -1]], [_MARGIN, 1 - _MARGIN])
-
-
-def _label(arc: Floats) -> str:
-    days = arc[-1] - arc[0]
-    length = f"{24 * days:.1f} h" if days < 1 else f"{days:.{int(days < 10)}f} d"
-    return f"{calendar_date(arc[0] - MJD_J2000)}\n{length if days else 'one instant'}"
+def draw_time_axis(axes: Axes, scale: TimeScale, font_pt: float, labelled: bool = True) -> None:
+    """Make this the panel's x axis. Only a `labelled` one gets dates and a name."""
+    axes.set_xlim(scale.limits)
+    if not scale.arcs:
+        axes.locator_params(axis="x", nbins=6, integer=True)
+        axes.ticklabel_format(axis="x", useOffset=False)
+        axes.tick_params(labelbottom=labelled)
+        axes.set_xlabel("Year" * labelled)
+        return
+    count = len(scale.arcs)
+    cuts = np.repeat(np.arange(1, count), 3), np.tile([0, 1, np.nan], count - 1)
+    style: dict[str, Any] = {"color": "0.7", "linewidth": 0.6, "linestyle": (0, (4, 3)), "zorder": 0}
+    axes.plot(*cuts, transform=axes.get_xaxis_transform(), scalex=False, scaley=False, **style)
+    has_room = axes.bbox.width / axes.figure.dpi * 72 / font_pt > _LABEL_EM * count
+    labels = [f"{start}\n{length}" if has_room else start[:4] for start, length in scale.labels]
+    axes.set_xticks(np.arange(count * labelled) + 0.5, labels * labelled)
+    axes.tick_params(axis="x", length=0, pad=3)
+    axes.set_xlabel("Apparition (the gaps are cut out)" * (labelled and not has_room))

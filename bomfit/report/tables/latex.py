@@ -3,11 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from bomfit.report.tables.text_table import Group, TextTable
 
 _OBJECTS_PER_FLOAT = 25
 _LONGEST_NOTE = 600
+_ADVICE = re.compile(
+    r"(?<![\w-])--[a-z]|`|\bconfig\b|^(?:[:;,] )?(?:[Rr]un|[Tt]ry|[Ss]et|[Gg]ive|[Aa]dd|[Ss]ee) "
+)
 _COMMANDS = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{character: f"${character}$" for character in "<>|"},
@@ -50,7 +54,8 @@ def _floats(table: TextTable) -> Iterator[str]:
 
 def _float(table: TextTable, suffix: str) -> str:
     alignment = "".join("l" if index in table.words else "r" for index in range(len(table.header)))
-    notes = [note[:_LONGEST_NOTE] + "..." * (len(note) > _LONGEST_NOTE) for note in table.notes()]
+    facts = table._replace(groups=[group._replace(notes=_facts(group.notes)) for group in table.groups])
+    notes = [note[:_LONGEST_NOTE] + "..." * (len(note) > _LONGEST_NOTE) for note in facts.notes()]
     legend = escaped(table.legend).replace("1e-10", "$10^{-10}$")
     lines = [
         r"\begin{table*}",
@@ -67,6 +72,16 @@ def _float(table: TextTable, suffix: str) -> str:
         r"\end{table*}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _facts(notes: Sequence[str]) -> list[str]:
+    """The notes without their advice on running bomfit, which has no place in a paper."""
+    kept = []
+    for sentence in re.split(r"(?<=\.) +", " ".join(notes)):
+        clauses = re.split(r"(?=[:;] |, (?:so|and|or) )", sentence)
+        if fact := "".join(takewhile(lambda clause: not _ADVICE.search(clause), clauses)):
+            kept.append(fact if fact == sentence else f"{fact}.")
+    return kept
 
 
 def _lines(group: Group, words: Sequence[int]) -> Iterator[str]:

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
 
+import msgspec
+
 from bomfit.config import Config, load_config
 from bomfit.core.designations import folder_name
 from bomfit.forces.outgassing import BOM, BOM_PARAMETERS
@@ -170,6 +172,12 @@ def _departures(row: Row, result: Result, entry: Entry) -> Iterator[str]:
         yield "the weights are uniform"
     if theirs.until and last_day > theirs.until.isoformat():
         yield f"the data run to {last_day}, and the paper's end by {theirs.until}"
+    their_rules = {msgspec.json.encode(rule) for rule in theirs.error_model.rules}
+    if any(
+        r.action == "exclude" and msgspec.json.encode(r) not in their_rules
+        for r in result.settings.error_model.rules
+    ):
+        yield "some observations were excluded"
     if since := result.settings.since:
         yield f"the data before {since} were left out"
     if (until := result.settings.until) and theirs.until and until < theirs.until:

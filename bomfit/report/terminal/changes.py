@@ -7,29 +7,67 @@ from typing import Any
 
 import msgspec
 
+from bomfit.forces.models import Model
 from bomfit.records.batches import StoredObject, StoredResults
 from bomfit.records.estimate import Estimate, plus_minus, scientific
 from bomfit.records.results import FittedElements, ModelResult, Result
+from bomfit.records.verdict import Verdict, odds_text, probability_text
 from bomfit.report.comparison import Parameters, differences_in_sigmas, fit_of, nearer_end
-from bomfit.report.text import columns, printable
+from bomfit.report.text import columns, filled, printable
 
 _ANGLES = {"ra_deg": "RA", "dec_deg": "Dec"}
 _COUNTS = ("read", "used", "rejected", "left_out", "radar_used", "first_utc", "last_utc")
+_POLE_WORDS = {True: "detected", False: "not detected"}
 _Line = tuple[str, str, str, str]
 
 
 def describe_changes(before: StoredResults, after: StoredResults) -> Iterator[str]:
-    """A paragraph for each object on what differs between two folders of results, and then the totals."""
+    """The changes of verdict between two folders of results, a paragraph for each object, and the totals."""
+    counts: Counter[str] = Counter()
+    verdicts, paragraphs = [], []
+    for key in sorted({*before.keys, *after.keys}):
+        old, new = before.find(key), after.find(key)
+        outcome, text = _compare(old, new)
+        counts[outcome] += 1
+        paragraphs.append(printable(text))
+        if old.result and new.result:
+            verdicts.append(
+                (old.result.finding == new.result.finding, _verdict_change(old.result, new.result))
+            )
+    same = sum(is_same for is_same, _ in verdicts)
+    opening = (
+        f"From {before.folder} to {after.folder}, verdicts: {len(verdicts) - same} changed, {same} the same."
+    )
     yield printable(
-        f"From {before.folder} to {after.folder}.\nA shift is in the sigmas of the first, "
+        "\n".join([filled(opening), *(filled(line, "  ") for _, line in sorted(verdicts) if line)])
+    )
+    yield filled(
+        "The paper's method, with independent errors. A shift is in the sigmas of the first, "
         "at the nearer end of the spin axis. Units: au/d^2 and ICRF degrees."
     )
-    counts: Counter[str] = Counter()
-    for key in sorted({*before.keys, *after.keys}):
-        outcome, text = _compare(before.find(key), after.find(key))
-        counts[outcome] += 1
-        yield printable(text)
+    yield from paragraphs
     yield "Objects: " + ", ".join(f"{count} {outcome}" for outcome, count in counts.items()) + "."
+
+
+def _verdict_change(old: Result, new: Result) -> str:
+    """The findings, with those of their numbers that differ. Empty if nothing does."""
+    before, after = _verdict_words(old.verdict), _verdict_words(new.verdict)
+    if before == after:
+        return ""
+    finding = f"{before[0]} -> {after[0]}" if before[0] != after[0] else f"still {after[0]}"
+    pairs = zip(
+        ("false-alarm probability", "odds for more than sunlight"), before[1:], after[1:], strict=True
+    )
+    numbers = "".join(f"; {name} {a} -> {b}" for name, a, b in pairs if a != b)
+    return f"{new.object}{' (SIMULATED)' * (old.simulated or new.simulated)}: {finding}{numbers}"
+
+
+def _verdict_words(verdict: Verdict | None) -> tuple[str, str, str]:
+    if not verdict:
+        return "no verdict", "none", "none"
+    odds = verdict.log10_odds_beyond_sunlight
+    chance = probability_text(verdict.false_alarm_probability)
+    return verdict.heading, chance, "none" if odds is None else odds_text(odds)
 
 
 def _compare(old: StoredObject, new: StoredObject) -> tuple[str, str]:
@@ -68,9 +106,28 @@ def _models(old: Result, new: Result) -> Iterator[_Line]:
             b.elements,
         ):
             yield f"{name} chi2", _chi2(a), _chi2(b), f"{b.chi2 - a.chi2:+z.2f}"
-            yield from _parameters(name, a.parameters, b.parameters)
+            seen = [_pole_is_seen(result, name) for result in (old, new)]
+            if seen[0] != seen[1]:
+                yield f"{name} pole", _POLE_WORDS[seen[0]], _POLE_WORDS[seen[1]], ""
+            kept = [key for key in a.parameters if all(seen) or key in _linear_terms(name)]
+            yield from _parameters(name, {key: a.parameters[key] for key in kept}, b.parameters)
             if a.elements and b.elements:
                 yield _orbit(name, a.elements, b.elements)
+
+
+def _pole_is_seen(result: Result, model: str) -> bool:
+    """False if the model has a pole that means nothing, so that its shift would mean nothing either."""
+    name = result.name_of(model) or model
+    fit = result.models[name]
+    if "ra_deg" not in fit.parameters:
+        return True
+    return fit.fits_data and (result.detects_pole(name) if fit.pole else result.shows_acceleration)
+
+
+def _linear_terms(model: str) -> tuple[str, ...]:
+    """The parameters that mean something without a pole."""
+    parsed = Model.parse(model)
+    return () if parsed.has_signed_pole else parsed.free
 
 
 def _chi2(fit: ModelResult | None) -> str:

@@ -10,7 +10,8 @@ from bomfit.records.results import ModelResult, Reference, Result
 from bomfit.records.sunlight import SunlightResult
 from bomfit.records.tabular.of_result import poor_fit_sentences
 from bomfit.report.comparison import false_alarm, same_terms
-from bomfit.report.text import Block, Heading, Table, columns, filled, labelled
+from bomfit.report.terminal.others import ELEMENT_LABELS, others_line
+from bomfit.report.text import Block, Heading, Table, columns, filled, labelled, screen_width
 
 _WITHOUT_EXPONENT = {
     "ra_deg": "RA",
@@ -27,13 +28,30 @@ _OBJECTIONS = {
 _Row = tuple[str, str, str, str, str]
 
 
+def summary_blocks(result: Result) -> Iterator[Block]:
+    """The table of models with as little as explains it, and the test of any pole that the user gave."""
+    seen, table = result.observations, model_table(result)
+    counts = f"{seen.used} of {seen.read} observations, {seen.first_utc[:4]} to {seen.last_utc[:4]}"
+    key = "; [ ] adds the shared ones" * _has_shared_sigmas(result)
+    yield from (Heading(filled(f"The paper's method (independent errors{key}): {counts}")), table)
+    yield from map(filled, filter(None, [*poor_fit_sentences(result), others_line(result)]))
+    for name, fit in result.models.items():
+        given = _given_pole(fit.pole) if fit.pole else _given_north_pole(fit.sunlight) if fit.sunlight else ""
+        if given:
+            yield filled(f"Given pole under {name} {given}")
+
+
 def detail_blocks(result: Result) -> Iterator[Block]:
     """The observations, the table of models, the orbit, and what is known of the body and of each pole."""
-    yield filled(_observations(result))
-    yield from _model_table(result)
+    yield from (filled(observations_line(result)), model_table(result), *map(filled, footnotes(result)))
+    yield from section_blocks(result)
+
+
+def section_blocks(result: Result) -> Iterator[Block]:
+    """The orbit, and what is known of the body and of each pole."""
     for heading, text in _sections(result):
         if text:
-            yield from ("", Heading(f"{heading}:"), text)
+            yield from ("", Heading(filled(f"{heading}:")), text)
 
 
 def _sections(result: Result) -> Iterator[tuple[str, str]]:
@@ -78,22 +96,27 @@ def _body(body: Body) -> tuple[str, str]:
 
 
 def _sunlight_lines(fit: ModelResult, sunlight: SunlightResult) -> dict[str, str]:
-    density, inertia, given = sunlight.density_kg_m3, sunlight.thermal_inertia, sunlight.given_pole
+    density, inertia = sunlight.density_kg_m3, sunlight.thermal_inertia
     excess = (fit.chi2 or 0) - sunlight.minimum.chi2
-    lines = {
+    return {
         "Quoted fit": _quoted_fit(sunlight.minimum_not_quoted, excess) if fit.fits_data else "",
         "Area/mass, m^2/kg": interval_text(sunlight.area_to_mass_m2_kg),
         "Density, kg/m^3": interval_text(density) if density else "",
         "Thermal inertia, SI": interval_text(inertia) if inertia and fit.fits_data else "",
+        "Given pole": _given_north_pole(sunlight),
     }
-    if given:
-        place = _region_edge(given.credibility) if given.phi > 0 else "but sunlight cannot give phi < 0"
-        misfit = f"delta chi2 {given.chi2 - sunlight.minimum.chi2:z.1f}"
-        lines["Given pole"] = f"({given.ra_deg:g}, {given.dec_deg:g}): phi {given.phi:.3g}, {misfit}, {place}"
-    return lines
 
 
-def _observations(result: Result) -> str:
+def _given_north_pole(sunlight: SunlightResult) -> str:
+    if not (given := sunlight.given_pole):
+        return ""
+    place = _region_edge(given.credibility) if given.phi > 0 else "but sunlight cannot give phi < 0"
+    misfit = f"delta chi2 {given.chi2 - sunlight.minimum.chi2:z.1f}"
+    return f"({given.ra_deg:g}, {given.dec_deg:g}): phi {given.phi:.3g}, {misfit}, {place}"
+
+
+def observations_line(result: Result) -> str:
+    """How many observations were used, their dates, and how many were not."""
     seen = result.observations
     others = [name for name in seen.designations if name != result.object]
     name = result.object + (f" ({', '.join(others)})" if others else "")
@@ -104,18 +127,25 @@ def _observations(result: Result) -> str:
     return line + "".join(f"; {count} {how}" for how, count in dropped.items() if count)
 
 
-def _model_table(result: Result) -> list[Block]:
+def model_table(result: Result) -> Table:
+    """A row for each model, with the paper's values or a simulation's truth under it."""
     label, reference = ("truth", result.truth) if result.simulated else ("paper", result.paper)
     rows: list[_Row] = [("Model", "chi2", "dof", 'rms"', "Parameters (au/d^2, ICRF degrees, days)")]
     for name in result.models:
         rows += [_model_row(result, name), *_reference_rows(label, reference, name)]
     if result.truth and not any(same_terms(name, result.truth.model) for name in result.models):
         rows.append((f"truth ({result.truth.model})", "", "", "", _parameters(result.truth.parameters)))
-    return [Table(rows, left=(0, 4)), *map(filled, _footnotes(result, reference))]
+    return Table(rows, left=(0, 4))
 
 
-def _footnotes(result: Result, reference: Reference | None) -> Iterator[str]:
-    if any(found.sigma_shared for fit in result.models.values() for found in fit.parameters.values()):
+def _has_shared_sigmas(result: Result) -> bool:
+    return any(found.sigma_shared for fit in result.models.values() for found in fit.parameters.values())
+
+
+def footnotes(result: Result) -> Iterator[str]:
+    """The sentences that explain the table of models."""
+    reference = result.truth if result.simulated else result.paper
+    if _has_shared_sigmas(result):
         yield "Sigmas take the errors as independent, as the paper does. Those in [ ] add the shared errors."
     if any(result.detects_pole(name) and fit.fits_data for name, fit in result.models.items()):
         yield "C0's errors are lopsided, so its sigma does not measure its significance."
@@ -162,12 +192,12 @@ def _elements(result: Result) -> tuple[str, str]:
     fit: ModelResult = result.models[name := result.preferred_model]
     if not (orbit := fit.elements):
         return "", ""
-    rows = [
-        ("q (au)", orbit.q_au, "node (deg)", orbit.node_deg),
-        ("e", orbit.e, "peri (deg)", orbit.peri_deg),
-        ("i (deg)", orbit.i_deg, "tp (JD TDB)", orbit.tp_jd_tdb),
-    ]
-    table = columns([(f"  {a}", plus_minus(x), b, plus_minus(y)) for a, x, b, y in rows], left=range(4))
+    values = [(label, plus_minus(getattr(orbit, key))) for key, label in ELEMENT_LABELS.items()]
+    table = columns(
+        [(f"  {a}", x, *beside) for (a, x), beside in zip(values, values[3:], strict=False)], range(4)
+    )
+    if len(max(table.splitlines(), key=len)) > screen_width():
+        table = labelled(values)
     return f"Orbit under {name} (heliocentric, J2000 ecliptic, at JD {orbit.epoch_jd_tdb} TDB)", table
 
 

@@ -4,21 +4,27 @@ from collections.abc import Iterator
 
 from bomfit.records.results import Result
 from bomfit.records.tabular.of_result import SIMULATED_BANNER
-from bomfit.report.terminal.details import detail_blocks
+from bomfit.report.terminal.details import detail_blocks, summary_blocks
+from bomfit.report.terminal.others import others_blocks
 from bomfit.report.terminal.quoting import to_quote
 from bomfit.report.text import Block, Heading, filled, labelled, plain_text, printable
 
 
-def fit_blocks(result: Result) -> Iterator[Block]:
+def fit_blocks(result: Result, details: bool = True) -> Iterator[Block]:
     """What `bomfit fit` prints on stdout. The warnings are not in it: they belong on stderr."""
     if result.simulated:
-        yield SIMULATED_BANNER
+        yield filled(SIMULATED_BANNER)
     if verdict := result.verdict:
         yield from (Heading(f"{result.object}: {verdict.heading}"), filled(verdict.text, indent="  "), "")
         if (quoted := to_quote(result)).lines:
-            yield from (Heading(f"{quoted.title}:"), labelled(quoted.lines), filled(quoted.key, "  "), "")
-        yield Heading("The paper's method: each model's own best fit, with independent errors")
+            yield from (Heading(filled(f"{quoted.title}:")), labelled(quoted.lines))
+            yield from [filled(quoted.key, "  ")] * details + [""]
+    if not details:
+        yield from summary_blocks(result)
+        return
+    yield Heading(filled("The paper's method: each model's own best fit, with independent errors"))
     yield from detail_blocks(result)
+    yield from (*others_blocks(result), "")
 
 
 def describe(result: Result) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bomfit.records.estimate import scientific, two_digits
 from bomfit.records.posterior import Axis, Posterior
 from bomfit.records.results import Result
-from bomfit.records.verdict import SMALLEST_SHOWN, Verdict, probability_text
+from bomfit.records.verdict import Verdict, probability_text
 from bomfit.report.terminal.details import interval_text
 
 _MARSDEN_KEY = "A1, A2 and A3 push away from the Sun, along the orbit and out of its plane."
@@ -83,17 +83,17 @@ def _spin_axis(posterior: Posterior) -> str:
     if not posterior.pole_constrained:
         return "not constrained"
     others = (
-        f"{island.probability:.0%} lies in another island, at {_place(island.axis)}"
+        f"{island.probability:.0%} lies in another island, at {axis_place(island.axis)}"
         f" (68% of it within {two_digits(island.axis.radius_68_deg)} deg)"
         for island in posterior.other_islands
     )
     pole = posterior.pole
     radii = f"within {two_digits(pole.radius_68_deg)} deg (68%) or {two_digits(pole.radius_95_deg)} deg (95%)"
-    return "\n".join([f"{_place(pole)} or its opposite, {radii}", *others])
+    return "\n".join([f"{axis_place(pole)} or its opposite, {radii}", *others])
 
 
-def _place(axis: Axis) -> str:
-    """With a digit or two beyond the radius."""
+def axis_place(axis: Axis) -> str:
+    """The RA and Dec, with a digit or two beyond the radius."""
     decimals = sum(axis.radius_68_deg < limit for limit in (3, 0.3, 0.03))
     return f"RA {axis.ra_deg:.{decimals}f}, Dec {axis.dec_deg:z.{decimals}f}"
 
@@ -105,12 +105,8 @@ def _marsden_terms(verdict: Verdict) -> str:
 
 
 def _weak_point(verdict: Verdict) -> Iterator[_Line]:
-    halved = [
-        loss
-        for loss in verdict.weak_links
-        if loss.delta_chi2 < verdict.delta_chi2 / 2 and loss.false_alarm_probability > SMALLEST_SHOWN
-    ]
-    if loss := min(halved, key=lambda loss: loss.observations > 1, default=None):
+    halved = (loss for loss in verdict.weak_points if loss.delta_chi2 < verdict.delta_chi2 / 2)
+    if loss := next(halved, None):
         share = 1 - loss.delta_chi2 / verdict.delta_chi2
         chance = probability_text(loss.false_alarm_probability)
         text = f"the {loss.kind} {loss.label} carries {share:.0%} of the signal; "

@@ -36,7 +36,10 @@ def _print_table(block: Table, screen_width: int) -> None:
     wraps = needed > screen_width and len(widths) - 1 in block.left and widths[-1] > _LEAST_WRAPPED
     if wraps:
         needed = max(screen_width, needed - widths[-1] + _LEAST_WRAPPED)
-        rows = [[*row[:-1], row[-1].strip().replace("  ", "\n")] for row in rows]  # one value to a line
+        rows = [
+            [*row[:-1], _packed(row[-1], needed - sum(widths[:-1]) - _GAP * (len(widths) - 1))]
+            for row in rows
+        ]
     grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
     for index, name in enumerate(header):
         grid.add_column(
@@ -48,3 +51,14 @@ def _print_table(block: Table, screen_width: int) -> None:
     for row in rows:
         grid.add_row(*map(_text, row))
     Console(width=needed).print(grid)
+
+
+def _packed(cell: str, width: int) -> str:
+    """As many of a cell's values on each line as fit. Two spaces part the values."""
+    lines: list[str] = []
+    for value in cell.strip().split("  "):
+        if lines and len(lines[-1]) + 2 + len(value) <= width:
+            lines[-1] += f"  {value}"
+        else:
+            lines.append(value)
+    return "\n".join(lines)

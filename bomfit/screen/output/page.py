@@ -1,7 +1,6 @@
 """screen.html: the candidates and the checks as one file, with nothing to fetch."""
 
 import base64
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,25 +11,27 @@ from bomfit.records.verdict import probability_text
 from bomfit.report.html.templating import load_template
 from bomfit.screen.output.null_check import TERMS
 from bomfit.screen.output.overview import Q_LEVEL, Overview
+from bomfit.store.report_file import page_in
 
 PAGE_FILE = "screen.html"
 
 
 def write_page(out: Path, overview: Overview, plots: bool) -> None:
     """Whole or not at all. Raises InputError."""
-    filters: dict[str, Callable[..., str]] = {
+    filters: dict[str, Any] = {
         "probability": probability_text,
         "two_digits": _two_digits,
         "term": _term,
+        "page_name": lambda folder: page.name if (page := page_in(out / folder)) else "",
     }
-    page = load_template(Path(__file__).with_name(PAGE_FILE), **filters).render(
+    text = load_template(Path(__file__).with_name(PAGE_FILE), **filters).render(
         title=out.resolve().name,
         overview=overview,
         plots=_plots(overview) if plots else None,
         terms=TERMS,
         q_level=Q_LEVEL,
     )
-    write_whole(out / PAGE_FILE, page.encode(errors="replace"))
+    write_whole(out / PAGE_FILE, text.encode(errors="replace"))
 
 
 def _plots(overview: Overview) -> dict[str, str]:

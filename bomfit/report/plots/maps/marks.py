@@ -4,21 +4,23 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from bomfit.records.catalogue import lookup
 from bomfit.records.estimate import Estimate, plus_minus
 from bomfit.records.poles import PoleResult
+from bomfit.records.posterior import Axis
 from bomfit.records.results import ModelResult, Result
 from bomfit.records.sunlight import SunlightResult
+from bomfit.report.plots.maps.sky import Sky
+from bomfit.report.terminal.quoting import axis_place
 from bomfit.report.text import printable
 
 _FILLED = {"markeredgecolor": "black", "markeredgewidth": 0.7}
-_BEST = {"marker": "X", "markersize": 9, "color": "#e5251f", "zorder": 8, **_FILLED}
-_OTHER = {"marker": "P", "markersize": 8, "color": "white", "zorder": 7, **_FILLED}
-_PAPER = {"marker": "o", "markersize": 6, "color": "#f28e00", "zorder": 7, **_FILLED}
-_TRUTH = {"marker": "*", "markersize": 16, "color": "#ffe600", "zorder": 6, **_FILLED}
+_BEST = {"marker": "X", "markersize": 7.5, "color": "#e5251f", "zorder": 8, **_FILLED}
+_OTHER = {"marker": "P", "markersize": 7, "color": "white", "zorder": 7, **_FILLED}
+_PAPER = {"marker": "o", "markersize": 5, "color": "#f28e00", "zorder": 7, **_FILLED}
+_TRUTH = {"marker": "*", "markersize": 12, "color": "#ffe600", "zorder": 6, **_FILLED}
 _GIVEN = {"marker": "D", "markersize": 7, "color": "#d65cd6", "zorder": 7, **_FILLED}
 _MOST_LISTED = 3
 
@@ -33,16 +35,32 @@ class Mark(NamedTuple):
     signed: bool = False
     """Whether it is a north pole, and not an axis with two like ends."""
 
-    def draw(self, axes: Axes) -> Line2D:
+    def draw(self, sky: Sky) -> Line2D:
         """At both ends of each axis and a turn either side, so that it shows in any range of RA."""
         half_turns = np.arange(-2, 3, 1 + self.signed)[:, None]
         ra_deg, dec_deg = np.transpose(self.poles_deg)
         ra_deg, dec_deg = (ra_deg + 180 * half_turns).ravel(), (dec_deg * (-1.0) ** half_turns).ravel()
         if self.sigmas_deg:
-            along, across = self.sigmas_deg
-            colour = self.style["color"]
-            axes.errorbar(ra_deg, dec_deg, across, along, "none", color=colour, capsize=2.5, zorder=5)
-        return axes.plot(ra_deg, dec_deg, linestyle="none", label=self.label, **self.style)[0]
+            steps = np.append(np.linspace(-1, 1, 9), np.nan)
+            cross = np.hstack([np.outer([1, 0], steps), np.outer([0, 1], steps)]).T * self.sigmas_deg
+            bars = (np.column_stack([ra_deg, dec_deg])[:, None] + cross).reshape(-1, 2).T
+            sky.axes.plot(*bars, color=self.style["color"], linewidth=1.2, zorder=5, transform=sky.transform)
+        return sky.axes.plot(ra_deg, dec_deg, ls="", label=self.label, transform=sky.transform, **self.style)[0]
+
+
+def quoted_axis(name: str, axis: Axis, other: bool = False) -> Mark:
+    """The axis of a verdict's posterior, or of an `other` island of it."""
+    return Mark(f"{name}: {axis_place(axis)}", [(axis.ra_deg, axis.dec_deg)], _OTHER if other else _BEST)
+
+
+def known_axes(result: Result) -> Iterator[Mark]:
+    """A simulation's truth, or the pole from light curves."""
+    if (truth := result.truth) and "ra_deg" in truth.parameters:
+        yield _mark(
+            "Truth of the simulation", truth.parameters["ra_deg"], truth.parameters["dec_deg"], _TRUTH
+        )
+    if not result.simulated and (measured := lookup(result.object).measured_pole):
+        yield Mark(f"From light curves: ({measured[0]:g}, {measured[1]:g})°", [measured], _PAPER)
 
 
 def marks_of(result: Result, model: str, pole: PoleResult) -> Iterator[Mark]:
@@ -76,12 +94,8 @@ def signed_marks_of(result: Result, model: str, sunlight: SunlightResult) -> lis
     if result.shows_acceleration:
         name = "Most probable" if sunlight.minimum_not_quoted else "Best fit"
         marks.append(_best(name, result.models[model]))
-    if not result.simulated and (measured := lookup(result.object).measured_pole):
-        marks.append(Mark(f"From light curves: ({measured[0]:g}, {measured[1]:g})°", [measured], _PAPER))
-    if (truth := result.truth) and "phi" in truth.parameters:
-        marks.append(
-            _mark("Truth of the simulation", truth.parameters["ra_deg"], truth.parameters["dec_deg"], _TRUTH)
-        )
+    if not result.truth or "phi" in result.truth.parameters:
+        marks += known_axes(result)
     if given := sunlight.given_pole:
         marks.append(
             Mark(

@@ -1,0 +1,1 @@
+"""fit.html: one result as one page, with nothing to fetch."""

@@ -1,0 +1,1 @@
+"""The figures that show the sky: where a spin pole may lie."""
