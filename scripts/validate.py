@@ -31,6 +31,7 @@ CHECKS = {
     "ephemeris": ("objects", "controls", "truth"),
     "screen_of_controls": ("objects", "controls"),
     "screen_of_population": (),
+    "learned_errors": ("controls", "verdicts"),
 }
 """Each check, with the folders of the reference data that it needs."""
 
