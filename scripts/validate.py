@@ -47,6 +47,7 @@ def main(checks: tuple[str, ...]) -> None:
         plots = plot_files(analyse(real("2010 RF12")))
         write_whole(DOCS / "2010RF12-map.png", plots["map-bom.png"])
         write_whole(DOCS / "2010RF12-gas-or-sunlight.png", plots["gas-or-sunlight.png"])
+        write_whole(DOCS / "2003RM-evidence.png", plot_files(analyse(real("2003 RM")))["evidence.png"])
     click.echo(f"{len(runnable)} of {len(lacking)} checks ran, and {misses} figures missed their targets.")
     if skipped := [name for name in lacking if name not in runnable]:
         folders = sorted({f"{folder}/" for name in skipped for folder in lacking[name]})

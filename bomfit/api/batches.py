@@ -38,12 +38,43 @@ def fit_batch(
     force: bool = False,
     **settings: Any,
 ) -> "pd.DataFrame":
-    """Fit many objects in parallel, as `bomfit batch` does, and return their rows of `load_batch`.
+    """Fit many objects in parallel, as `bomfit batch` does.
 
-    `objects` is a list of designations, or the path of a config or of a file that lists them. `settings`
-    override those of every object. Results and report.html are written to `out`, where objects that have not
-    changed are skipped. One that fails has a `status` and a `message`, and a Python warning names it.
-    Raises a BomfitError only for what stops them all.
+    Parameters
+    ----------
+    objects : list of str, or path
+        Designations, or the path of a config or of a file that lists them.
+    config : path, optional
+        A TOML config with the settings for those objects.
+    data : path, optional
+        The data folder. By default it is $BOMFIT_DATA, or "data".
+    out : path
+        The folder for the results and report.html. Objects whose results there are current are skipped.
+    offline : bool
+        Whether never to fetch.
+    debias_table : bool
+        Whether the first fetch also downloads JPL's table of star-catalogue biases.
+    plots : bool
+        Whether each result gets its figures and its page.
+    workers : int, optional
+        The number of processes. By default there is one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers do the fits.
+    force : bool
+        Whether to fit the objects whose results are current too.
+    **settings
+        The keys of a config. They override those of every object.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The objects' rows of `load_batch`. One that fails has a `status` and a `message`, and a Python warning
+        names it.
+
+    Raises
+    ------
+    BomfitError
+        Only for what stops every object.
     """
     count = None if workers is None else count_of("workers", workers, WORKERS)
     if not isinstance(scheduler, str | None):

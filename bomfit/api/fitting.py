@@ -33,15 +33,44 @@ def fit(
     plots: bool = True,
     **settings: Any,
 ) -> Outcome:
-    """Fit one object. The arguments are the options of `bomfit fit`, and `settings` the keys of a config.
+    """Fit one object and give a verdict on its acceleration, as `bomfit fit` does.
 
-    `astrometry` is a path, an open file, a DataFrame or an astropy Table, or a list of them. Without it, the
-    observations come from the data folder, and are fetched if it lacks them. A setting may be a quantity or a
-    Time, and `pole` a SkyCoord. Files are written only if `out` is given.
+    Parameters
+    ----------
+    designation : str or int
+        In any usual spelling, such as "2010 VL65", "K10V65L" or 523599.
+    config : path, optional
+        A TOML config, or a result to rerun. The other arguments override it.
+    data : path, optional
+        The data folder. By default it is $BOMFIT_DATA, or "data".
+    astrometry : path, open file, DataFrame, astropy Table or a list of them, optional
+        The observations. Without it they come from the data folder, and are fetched if it lacks them.
+        It may be an outcome's `residuals.to_pandas()`, with rows dropped or with positions or sigmas changed.
+    orbit : path, optional
+        A starting orbit: an SBDB reply, Horizons output or a result. Without any, one is found.
+    exclude : str, date or a list of them, optional
+        What to leave out: a station, a UTC date, or "STATION@DATE".
+    offline : bool
+        Whether never to fetch.
+    debias_table : bool
+        Whether the first fetch also downloads JPL's table of star-catalogue biases.
+    out : path, optional
+        The folder of results. Without it, no file is written.
+    plots : bool
+        Whether the files include the figures and the page.
+    **settings
+        The keys of a config, such as `models`, `since`, `step_deg` or `errors`. A value may be a quantity or a
+        Time, and `pole` a SkyCoord.
 
-    To curate, give `exclude` a station, a UTC date or "STATION@DATE", or a list of them. Or edit an outcome's
-    `residuals.to_pandas()` and give it as `astrometry`: drop rows, or change positions or sigmas.
-    Raises a BomfitError whose message names the cause.
+    Returns
+    -------
+    Outcome
+        Its `result.verdict` is the answer, and `result.warnings` should be read with it.
+
+    Raises
+    ------
+    BomfitError
+        With a message that names the cause.
     """
     entry = entry_of(designation)
     loaded = load_config(path) if (path := optional_path("config", config)) else Config()

@@ -31,13 +31,36 @@ def forecast(
     sigma: Any = 0.2,
     absolute_magnitude: Any = None,
 ) -> Forecast:
-    """Predict an object's positions under each model, as `bomfit forecast` does. No file is written.
+    """Find the dates on which a result's models differ the most, as `bomfit forecast` does.
 
-    `result` is the outcome of a fit, its result, or the path of either. `station` is an MPC code. The dates
-    run from `start` (today) to `end` (five years on), `step` days apart. A date is observable if the object
-    is brighter than V = `limit` and `altitude` degrees up in a dark sky. `sigma` is that of the position that
-    would be measured, in arcseconds. The forecast's warnings are issued as Python warnings.
-    Raises InputError or FitError.
+    Parameters
+    ----------
+    result : Outcome, Result or path
+        The outcome of a fit, its result, or the path of a result.json or its folder.
+    station : str
+        An MPC code. "500" is the geocentre.
+    start, end : date, str or Time, optional
+        The first and last UTC dates. By default they are today and five years on.
+    step : int
+        The days between two dates.
+    limit : float
+        The faintest V that counts as observable.
+    altitude : float
+        The lowest altitude in a dark sky that counts as observable, in degrees.
+    sigma : float
+        The uncertainty of the position that would be measured, in arcseconds.
+    absolute_magnitude : float, optional
+        H, in place of the result's.
+
+    Returns
+    -------
+    Forecast
+        With `to_pandas()`. Its warnings are issued as Python warnings, and no file is written.
+
+    Raises
+    ------
+    InputError, FitError
+        For a bad argument, or an orbit that cannot be followed to those dates.
     """
     if not isinstance(station, str):
         raise wrong("station", 'an MPC code as text, such as "568"', station)

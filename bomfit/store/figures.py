@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from matplotlib.figure import Figure
-
 from bomfit.records.outcome import Outcome
 from bomfit.report.plots import images
 from bomfit.report.plots.sheet import PAGE_IN
@@ -13,9 +11,9 @@ from bomfit.store import names
 
 def figure_calls(
     outcome: Outcome, width_in: float = PAGE_IN, projection: str | None = None
-) -> dict[str, Callable[[], Figure]]:
+) -> dict[str, Callable[[], images.Figure]]:
     """For each plot of a fit's folder, the call that draws it. The most telling comes first."""
-    calls: dict[str, Callable[..., Figure]] = {
+    calls: dict[str, Callable[..., images.Figure]] = {
         names.EVIDENCE_PLOT: images.evidence_figure,
         names.COMPARISON_PLOT: partial(images.gas_or_sunlight_figure, projection=projection),
         names.RESIDUALS_PLOT: images.residuals_figure,

@@ -39,7 +39,8 @@ def test_each_form_of_exclude_is_a_rule(what, conditions):
 
 
 @pytest.mark.parametrize(
-    "what", ["", "2011", "T09@", "@2011-05-30", "T09,568", "2011-02-30", "2011-06-02..2011-05-30", "30/05/2011"]
+    "what",
+    ["", "2011", "T09@", "@2011-05-30", "T09,568", "2011-02-30", "2011-06-02..2011-05-30", "30/05/2011"],
 )
 def test_an_unclear_exclude_is_refused(what):
     with pytest.raises(bomfit.InputError, match="Cannot exclude"):
@@ -52,7 +53,9 @@ def test_exclude_and_since_leave_out_just_what_they_name(fit, whole):
     since, day = days.unique()[1], days.unique()[3]
     assert isinstance(day, datetime.date)
     status = fit(exclude=[station, day], since=since).residuals.status
-    np.testing.assert_array_equal(status != "used", (table.station == station) | (days == day) | (days < since))
+    np.testing.assert_array_equal(
+        status != "used", (table.station == station) | (days == day) | (days < since)
+    )
 
 
 def test_an_exclude_that_matches_nothing_is_a_warning(fit):

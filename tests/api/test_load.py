@@ -53,7 +53,7 @@ def test_a_stored_run_has_the_tables_and_the_maps_of_the_fresh_one(demo_outcome,
         np.vstack([line.get_xydata() for axes in bomfit.residuals_figure(run).axes for line in axes.lines])
         for run in (stored, demo_outcome)
     )
-    assert ours == pytest.approx(fresh, rel=1e-5)
+    np.testing.assert_allclose(ours, fresh, rtol=1e-5)
 
 
 def test_radar_and_left_out_rows_come_back(shared, tmp_path):
@@ -85,13 +85,15 @@ def test_a_folder_of_the_release_loads_and_its_map_says_that_it_is_rough(name):
 def test_a_rough_map_has_the_true_values_at_the_nodes(demo_outcome, folder):
     write_folder(folder, render(demo_outcome, plots=False))
     stored = bomfit.load(folder)
-    for model, every in (("bom", 1), ("sunlight", 2)):
+    for model, every in (("bom", 1), ("sunlight", 3)):
         rough, true = (run.maps[model].panels()[0].raster for run in (stored, demo_outcome))
         np.testing.assert_allclose(rough.chi2[::every, ::every], true.chi2, rtol=1e-6, atol=1e-4)
     median = stored.result.models["bom"].pole.c0_interval.median
     assert np.median(stored.maps["bom"].strengths) == pytest.approx(median, rel=1e-3, abs=0)
+    assert not is_marked_rough(bomfit.gas_or_sunlight_figure(stored))  # the posterior is in result.json
+    without_posterior = replace(stored, result=structs.replace(stored.result, verdict=None))
     with pytest.warns(UserWarning, match="ROUGH"):
-        assert is_marked_rough(bomfit.gas_or_sunlight_figure(stored))
+        assert is_marked_rough(bomfit.gas_or_sunlight_figure(without_posterior))
     with pytest.warns(UserWarning, match="ROUGH"):
         assert is_marked_rough(bomfit.map_figure(stored, "sunlight"))
 

@@ -25,6 +25,7 @@ def test_each_dataframe_has_what_its_csv_file_has(demo_outcome):
     for name, frame in frames.items():
         dates = ["time_utc"] * ("time_utc" in frame)
         written = pd.read_csv(io.BytesIO(files[name]), dtype={"station": str}, parse_dates=dates)
+        written = written.assign(**{name: "" for name in frame if (frame[name] == "").all()})
         pd.testing.assert_frame_equal(frame, written, check_dtype=False, rtol=1e-5, atol=0)
         assert "SIMULATED" in frame.head(1).to_string()
 

@@ -202,6 +202,6 @@ def test_a_linked_result_folder_is_refitted_where_it_lies(fit):
 def test_with_no_network_the_service_and_the_ways_on_are_named(run):
     ran = run("fit 2010VL65")
     assert ran.exit_code == 3
-    assert all(words in ran.stderr for words in ("MPC", "--astrometry", "make demo"))
+    assert all(words in ran.stderr for words in ("MPC", "--astrometry", "bomfit demo"))
     assert run("fit 2010VL65 --offline").exit_code == 2
     assert not Path("results").exists()

@@ -40,7 +40,7 @@ def as_comet(dataset, absolute_magnitude):
 def test_a_bright_coma_is_only_an_upper_limit_on_the_size(tmp_path):
     data = bomfit.simulate(NAME, out=tmp_path, c0=0, a1=1e-8).parent
     comet = as_comet(dataset_in(data, NAME), 3)
-    _, _, verdict, warnings = judge(comet)
+    _, _, verdict, warnings, _ = judge(comet)
     assert verdict.finding == "beyond_sunlight" and "a nucleus of 100 m or more" in verdict.text
     assert verdict.body.size_is_a_limit and verdict.body.diameter_m.high > 1e5
     assert "centre of light" in verdict.text and "comet_force_law" in [warning.code for warning in warnings]
@@ -48,7 +48,7 @@ def test_a_bright_coma_is_only_an_upper_limit_on_the_size(tmp_path):
     asteroid = replace(comet, entry=structs.replace(comet.entry, name=NAME))
     assert "no body could have" in judge(asteroid).verdict.text
     icy = as_comet(dataset_in(data, NAME, force_law="water-ice", body={"diameter_m": 900}), 6)
-    _, _, verdict, warnings = judge(icy)
+    _, _, verdict, warnings, _ = judge(icy)
     assert not verdict.body.size_is_a_limit and "comet_force_law" not in [
         warning.code for warning in warnings
     ]

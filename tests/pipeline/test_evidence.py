@@ -13,7 +13,7 @@ ONLY_THE_VERDICT = {"models": "gravity", "add_sunlight": False, "offline": True}
 def marginal(tmp_path_factory):
     """A data folder and its fit, with a detection that the loss of a few positions changes."""
     data = tmp_path_factory.mktemp("marginal")
-    bomfit.simulate("2016 NJ33", out=data, c0=3e-9, seed=3)
+    bomfit.simulate("2016 NJ33", out=data, c0=6e-11, seed=3)
     return data, bomfit.fit("2016 NJ33", data=data, **ONLY_THE_VERDICT)
 
 
@@ -25,8 +25,11 @@ def test_the_verdict_without_a_group_is_that_of_a_refit(marginal, kind):
     assert np.flatnonzero(refit.residuals.status != outcome.residuals.status).tolist() == group.rows
     whole, left = outcome.result.verdict, refit.result.verdict
     assert left.false_alarm_probability > 1.5 * whole.false_alarm_probability > 1e-12
-    assert np.log10(group.false_alarm_probability / left.false_alarm_probability) == pytest.approx(0, abs=0.15)
-    assert group.share == pytest.approx(1 - left.delta_chi2 / whole.delta_chi2, abs=0.02)
+    assert np.log10(group.false_alarm_probability / left.false_alarm_probability) == pytest.approx(
+        0, abs=0.15
+    )
+    if kind != "station":  # without that, another of the verdict's tests is the strongest
+        assert group.share == pytest.approx(1 - left.delta_chi2 / whole.delta_chi2, abs=0.02)
 
 
 def test_each_observation_in_use_is_in_one_mean_one_night_and_one_station(demo_outcome):
@@ -53,7 +56,9 @@ def test_2010_rf12_leans_on_one_position_and_agrees_with_jpl(shared):
     assert heaviest.exclude == "T09@2011-05-30" and heaviest.share == pytest.approx(0.79, abs=0.02)
     assert [mean.rows for mean in outcome.evidence().signal.means if mean.weak_point] == [heaviest.rows]
     refit = bomfit.fit("2010 RF12", data=shared / "objects", exclude=heaviest.exclude, **ONLY_THE_VERDICT)
-    assert heaviest.false_alarm_probability == pytest.approx(refit.result.verdict.false_alarm_probability, 0.1)
+    assert heaviest.false_alarm_probability == pytest.approx(
+        refit.result.verdict.false_alarm_probability, 0.1
+    )
     (jpl,) = (other for other in outcome.result.others if other.source.startswith("JPL"))
     assert {"q_au", "tp_jd_tdb", "A3"} <= {difference.name for difference in jpl.differences}
     assert max(abs(difference.sigmas) for difference in jpl.differences) < 1.5

@@ -50,7 +50,7 @@ def strongest(orbit):
 
 @pytest.mark.parametrize("seed", range(16))
 def test_noise_alone_leaves_a_weak_reference_and_no_gain_above_gravitys_chi2(noisy, seed):
-    _, evidence, verdict, _ = judge(thinned(noisy, seed))
+    _, evidence, verdict, *_ = judge(thinned(noisy, seed))
     gravity = fit_model(evidence.errors.problem, GRAVITY, evidence.reference.evaluation)
     assert strongest(evidence.reference.solution.orbit) < 1e-6
     assert verdict.delta_chi2 <= gravity.chi2 and verdict.finding == "no_acceleration"
@@ -71,7 +71,7 @@ def test_no_lower_bound_exceeds_a_force_that_fits(pushed, seed):
 def test_two_short_arcs_keep_a_reference_as_weak_as_their_true_force(tmp_path):
     """They leave most of the general force open, and least squares would follow it to 1e-6 au/d^2."""
     data = bomfit.simulate("2010 VL65", out=tmp_path, c0=4e-10, phi=4e-11, pole=(62, -18), noise=0.2).parent
-    _, evidence, verdict, _ = judge(dataset_in(data, "2010 VL65"))
+    _, evidence, verdict, *_ = judge(dataset_in(data, "2010 VL65"))
     assert strongest(evidence.reference.solution.orbit) < 2e-9
     assert verdict.posterior.C0.low_95 < 4e-10 < verdict.posterior.C0.high_95
     assert not verdict.accelerations_fit_data

@@ -21,7 +21,7 @@ XML = json.loads(WHOLE)[0]["XML"]
 def assert_no_mpc(result, data, cause):
     assert result.exit_code == 3 and not data.exists()
     message = result.stderr[result.stderr.index("Error:") :]
-    for words in ("the MPC", cause, "--astrometry FILE", str(data / "2020AB1"), "make demo"):
+    for words in ("the MPC", cause, "--astrometry FILE", str(data / "2020AB1"), "bomfit demo"):
         assert words in message
 
 

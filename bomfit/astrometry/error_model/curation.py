@@ -118,10 +118,11 @@ def curate(table: ObservationTable, rules: Sequence[Rule], exposure: Ints) -> Cu
         selected = rule.selects(table, exposure)
         meant_for_these_data = rule.simulated is None or rule.simulated in table.simulated
         if meant_for_these_data and not selected.any():
+            note = f" ({rule.note[:60]})" if rule.note else ""
             warnings.append(
                 CodedWarning(
                     "rule_unused",
-                    f"Rule {number} of the error model matches no observation: "
+                    f"Rule {number} of the error model{note} matches no observation: "
                     "check its stations and UTC dates.",
                 )
             )

@@ -20,10 +20,27 @@ def to_rebound(
 ) -> AssistSimulation:
     """A REBOUND simulation with ASSIST attached, in which the object feels its fitted force.
 
-    `result` is the outcome of a fit, its result, or the path of a result.json or its folder. `model` is by
-    default the one with the lowest AIC. Particle 0 is the best fit, and `clones` more are drawn from the
-    covariance, each with its own force. Time is in days from J2000 TDB, and particles are barycentric ICRF,
-    in au and au/d. The fit's warnings are issued as Python warnings. Raises InputError.
+    Parameters
+    ----------
+    result : Outcome, Result or path
+        The outcome of a fit, its result, or the path of a result.json or its folder.
+    model : str, optional
+        By default, the one with the lowest AIC.
+    clones : int
+        How many orbits to draw from the covariance, each with its own force. Particle 0 is the best fit.
+    seed : int
+        The seed of those draws.
+
+    Returns
+    -------
+    rebound.Simulation
+        Time is in days from J2000 TDB, and particles are barycentric ICRF, in au and au/d. The fit's warnings
+        are issued as Python warnings.
+
+    Raises
+    ------
+    InputError
+        For a bad argument, or a model that the result lacks.
     """
     if not (isinstance(clones, Integral) and 0 <= clones <= _MOST_CLONES):
         raise InputError(f"clones must be a whole number from 0 to {_MOST_CLONES}, not {clones!r}.")

@@ -111,7 +111,9 @@ def _record_columns(table: ObservationTable, weights: Weights) -> Columns:
         columns["transmitter"] = Column(table.transmitter, "text")
         columns["frequency_mhz"] = Column(table.frequency_mhz, style=".13g")
         columns["surface_bounce"] = Column(table.surface_bounce, "flag")
-    return columns | {SIGMA_SUM: Column(weights.sigma.sum(axis=1))}
+    # Of the sigmas as the file rounds them, so that a table that is read and written again keeps its digits.
+    sums = [float(f"{ra:.6g}") + float(f"{dec:.6g}") for ra, dec in weights.sigma.tolist()]
+    return columns | {SIGMA_SUM: Column(sums)}
 
 
 def raster_columns(raster: Raster, simulated: bool, strength: str) -> Columns:

@@ -173,7 +173,18 @@ def paper_figure(
 
 
 def forecast_figure(forecast: Forecast) -> Figure:
-    """How far the models are apart on each date, how sure each is, and when one can look."""
+    """How far the models are apart on each date, how sure each is, and when one can look.
+
+    Parameters
+    ----------
+    forecast : Forecast
+        What `bomfit.forecast` returns.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure.
+    """
     from bomfit.report.plots import forecast as drawing  # a fit's plots do not need it
 
     if not isinstance(forecast, Forecast):

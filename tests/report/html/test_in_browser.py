@@ -51,7 +51,11 @@ def test_pointing_at_an_observation_reads_it_and_a_click_chooses_its_night(opene
     row = table.iloc[point := int(table.gravity_residual_ra_arcsec.idxmax())]
     page.mouse.move(*(place := page.evaluate(PLACE_OF, point)), steps=3)
     tooltip = page.locator(".bk-tooltip-content").first
-    for words in (row.station, f"{row.time_utc:%Y-%m-%d %H:%M}", f"{row.gravity_residual_ra_arcsec:.3f}″"):
+    for words in (
+        row.station,
+        f"{row.time_utc.round('s'):%Y-%m-%d %H:%M:%S}",
+        f"{row.gravity_residual_ra_arcsec:.3f}″",
+    ):
         expect(tooltip).to_contain_text(words)
     expect(tooltip).to_contain_text(re.compile(rf"Sigma:?\s*{row.total_sigma_ra_arcsec:.3f}″.*Share", re.S))
     page.mouse.click(*place)
@@ -121,7 +125,9 @@ def test_the_report_of_many_objects_links_to_the_page(opened, folder):
 def test_a_screen_links_to_its_candidate_and_loses_no_column(opened, simulated_data, tmp_path):
     folders = [str(simulated_data / name) for name in ("2016NJ33", "2005VL1")]
     (config := tmp_path / "quick.toml").write_text('models = ["gravity"]\nadd_sunlight = false\n')
-    run = CliRunner().invoke(main, ["screen", *folders, f"--config={config}", f"--out={tmp_path}", "--workers=1"])
+    run = CliRunner().invoke(
+        main, ["screen", *folders, f"--config={config}", f"--out={tmp_path}", "--workers=1"]
+    )
     assert run.exit_code == 0, run.output
     page = opened(tmp_path / "screen.html")
     assert (tmp_path / page.locator('a[href$="fit.html"]').first.get_attribute("href")).is_file()

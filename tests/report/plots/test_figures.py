@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from msgspec.structs import replace
 from PIL import Image
@@ -18,15 +19,20 @@ from bomfit.records.estimate import Estimate, two_digits
 from bomfit.records.outcome import OUTLIER, USED, Raster
 from bomfit.records.poles import GivenPole
 from bomfit.report.plots.images import (
+    evidence_figure,
     figure_bytes,
     gas_or_sunlight_figure,
     map_figure,
+    paper_figure,
     residuals_figure,
 )
-from bomfit.report.plots.map_parts import typeset
-from bomfit.report.plots.time_axis import TimeAxis
+from bomfit.report.plots.maps.sky import EqualArea
+from bomfit.report.plots.sheet import typeset
 from bomfit.report.terminal.fit import describe
+from bomfit.report.time_scale import TimeScale
 from bomfit.store.writing import plot_files
+
+FIGURES = [evidence_figure, gas_or_sunlight_figure, map_figure, residuals_figure, paper_figure]
 
 
 def texts(figure):
@@ -57,12 +63,18 @@ def visible(axes, label):
 
 
 def points(axes, label):
-    return np.vstack([line.get_xydata() for line in axes.lines if line.get_label() == label])
+    return np.vstack([line.get_xydata() for line in axes.lines if line.get_label().startswith(label)])
 
 
-def test_there_is_a_png_for_each_map_and_one_of_residuals(demo_outcome):
+def test_the_evidence_comes_first_and_each_map_has_a_png(demo_outcome):
     files = plot_files(demo_outcome)
-    assert list(files) == ["gas-or-sunlight.png", "map-bom.png", "map-sunlight.png", "residuals.png"]
+    assert list(files) == [
+        "evidence.png",
+        "gas-or-sunlight.png",
+        "map-bom.png",
+        "map-sunlight.png",
+        "residuals.png",
+    ]
     assert all(content.startswith(b"\x89PNG") for content in files.values())
 
 
@@ -71,7 +83,7 @@ def test_plots_leave_pyplot_alone():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
-@pytest.mark.parametrize("draw", [lambda outcome: map_figure(outcome, "bom"), residuals_figure])
+@pytest.mark.parametrize("draw", FIGURES)
 def test_simulated_is_on_every_panel_of_simulated_data_only(demo_outcome, draw):
     assert all("SIMULATED" in texts(axes) for axes in draw(demo_outcome).axes)
     assert "SIMULATED" not in texts(draw(with_result(demo_outcome, simulated=False)))
@@ -176,36 +188,72 @@ def test_residuals_are_drawn_by_status_and_radar_in_sigmas(demo_outcome):
     )
     figure = residuals_figure(dataclasses.replace(demo_outcome, residuals=changed))
     ra, dec, radar = figure.axes
-    np.testing.assert_array_equal(points(ra, "Used")[:, 1], values[4:, 0])
-    np.testing.assert_array_equal(points(dec, "Used")[:, 1], values[4:, 1])
+    for axes, fitted in zip((ra, dec), values[4:].T, strict=True):
+        assert sorted(points(axes, ("Station", "Other stations"))[:, 1]) == sorted(fitted)
+    assert len({line.get_color() for line in ra.lines if line.get_label().startswith("Station")}) > 1
     assert points(ra, "Outliers")[:, 1] == ra.get_ylim()[1] < 500
     assert points(dec, "Outliers")[:, 1] == 0.25
     assert points(ra, "Left out")[:, 1] == 0.125
-    assert points(radar, "Used")[:, 1] == 1.5
+    assert points(radar, "Delays")[:, 1] == 1.5
     assert "Off the scale" in texts(figure)
     assert "1 more left out" in texts(figure)
 
 
 def test_two_short_arcs_each_fill_half_the_time_axis():
-    first, second = TimeAxis(np.array([55500, 55507, 59500, 59507.0]), 4.8).positions.reshape(2, 2)
+    first, second = TimeScale(np.array([55500, 55507, 59500, 59507.0]), 6).positions.reshape(2, 2)
     assert 0 < first[0] < first[1] < 1 < second[0] < second[1] < 2
     assert min(np.ptp(first), np.ptp(second)) > 0.8
 
 
 def test_many_apparitions_get_an_axis_of_years():
-    positions = TimeAxis(51544.5 + 365.25 * np.arange(30), 4.8).positions
+    positions = TimeScale(51544.5 + 365.25 * np.arange(30), 6).positions
     np.testing.assert_allclose(positions, 2000 + np.arange(30))
 
 
-def test_no_legend_covers_a_panel_and_no_label_leaves_its_place(demo_outcome):
-    maps = (map_figure(demo_outcome, model) for model in demo_outcome.maps)
-    for figure in (*maps, gas_or_sunlight_figure(demo_outcome), residuals_figure(demo_outcome)):
-        FigureCanvasAgg(figure).draw()
-        boxes = [part.get_tightbbox() for part in (*figure.axes, *figure.legends, *figure.texts)]
-        boxes = [box for box in boxes if box and box.width > 0]
-        assert not any(axes.get_legend() for axes in figure.axes)
-        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
-        assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+@pytest.mark.parametrize("width", [3.4, 7.1])
+@pytest.mark.parametrize("draw", FIGURES)
+def test_at_a_journals_width_the_type_is_legible_and_nothing_overprints(demo_outcome, draw, width):
+    FigureCanvasAgg(figure := draw(demo_outcome, width=width)).draw()
+    assert figure.get_figwidth() == width and figure.get_figheight() < 10
+    assert min(text.get_size() for text in figure.findobj(Text) if text.get_text()) >= 6
+    boxes = [part.get_tightbbox() for part in (*figure.axes, *figure.legends, *figure.texts)]
+    boxes = [box for box in boxes if box and box.width > 0]
+    assert not any(axes.get_legend() for axes in figure.axes)
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+    assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+@pytest.mark.parametrize("draw", FIGURES)
+def test_a_figure_is_drawn_on_the_callers_axes_and_nowhere_else(demo_outcome, draw):
+    figure = Figure()
+    ours, theirs = figure.subplots(1, 2)
+    assert draw(demo_outcome, ax=ours) is figure
+    assert ours.lines and "SIMULATED" in texts(ours) and not theirs.lines
+    assert figure.axes == [ours, theirs] and not figure.texts and not figure.legends
+
+
+@pytest.mark.parametrize("span_deg", [180, 360])
+def test_the_projection_keeps_areas(span_deg):
+    places = np.random.default_rng(0).uniform([1, -85], [span_deg - 1, 85], (50, 2))
+    project = EqualArea(span_deg).transform
+    jacobians = np.stack([project(places + step) - project(places - step) for step in 1e-4 * np.eye(2)], 1)
+    scales = np.linalg.det(jacobians) / np.cos(np.radians(places[:, 1]))
+    np.testing.assert_allclose(scales, scales[0], rtol=1e-6)
+
+
+def test_the_evidence_has_each_nightly_mean_and_each_models_curve(demo_outcome):
+    (axes,), means = evidence_figure(demo_outcome).axes, demo_outcome.evidence().signal.means
+    assert points(axes, "Nightly mean")[:, 1].tolist() == [mean.value for mean in means]
+    curve = points(axes, "bom")[:, 1]
+    assert curve[np.isfinite(curve)].tolist() == [mean.models["bom"] for mean in means]
+
+
+def test_figure_2_has_the_papers_cross_and_nothing_of_ours(demo_outcome):
+    figure = paper_figure(demo_outcome)
+    (axes,), best = figure.axes, demo_outcome.result.models["bom"].pole.minima[0]
+    assert [line.get_xydata().tolist() for line in axes.lines] == [[[best.ra_deg, best.dec_deg]]]
+    assert (axes.get_xlim(), axes.get_ylim()) == ((0, 180), (-90, 90))
+    assert not figure.legends and not figure.texts
 
 
 def test_the_map_quotes_the_range_that_the_terminal_does_but_none_for_a_poor_fit(demo_outcome):
@@ -218,6 +266,11 @@ def test_the_map_quotes_the_range_that_the_terminal_does_but_none_for_a_poor_fit
 
 
 def test_gas_or_sunlight_does_not_pass_an_upper_limit_off_as_a_measurement(demo_outcome):
+    verdict = demo_outcome.result.verdict
+    assert "Gas: C₀ < " in texts(gas_or_sunlight_figure(demo_outcome))
+    decided = replace(verdict, finding="beyond_sunlight", log10_odds_beyond_sunlight=5)
+    assert "Gas: C₀ = " in texts(gas_or_sunlight_figure(with_result(demo_outcome, verdict=decided)))
+    demo_outcome = with_result(demo_outcome, verdict=replace(verdict, posterior=None))
     assert "NOT DETECTED" not in texts(gas_or_sunlight_figure(demo_outcome))
     models = demo_outcome.result.models
     pole = models["bom"].pole

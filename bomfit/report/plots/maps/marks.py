@@ -45,7 +45,9 @@ class Mark(NamedTuple):
             cross = np.hstack([np.outer([1, 0], steps), np.outer([0, 1], steps)]).T * self.sigmas_deg
             bars = (np.column_stack([ra_deg, dec_deg])[:, None] + cross).reshape(-1, 2).T
             sky.axes.plot(*bars, color=self.style["color"], linewidth=1.2, zorder=5, transform=sky.transform)
-        return sky.axes.plot(ra_deg, dec_deg, ls="", label=self.label, transform=sky.transform, **self.style)[0]
+        return sky.axes.plot(ra_deg, dec_deg, ls="", label=self.label, transform=sky.transform, **self.style)[
+            0
+        ]
 
 
 def quoted_axis(name: str, axis: Axis, other: bool = False) -> Mark:
