@@ -59,8 +59,8 @@ def fit(
     plots : bool
         Whether the files include the figures and the page.
     **settings
-        The keys of a config, such as `models`, `since`, `step_deg` or `errors`. A value may be a quantity or a
-        Time, and `pole` a SkyCoord.
+        The keys of a config, such as `models`, `since`, `step_deg` or `errors`. A value may be a quantity
+        or a Time, and `pole` a SkyCoord.
 
     Returns
     -------

@@ -85,10 +85,8 @@ def _share(case: str, trials: list[_Trial]) -> Figure:
         for name in ("sigmas", "major_arcsec", "sigmas_of_gravity", "major_of_gravity_arcsec")
     )
     share, gravity_share = (np.mean(values <= AGREES_WITHIN_SIGMAS) for values in (sigmas, of_gravity))
-    ours = (
-        f'{share:.1%}, in {np.median(major):.3g}" (`gravity`: {gravity_share:.1%}, in '
-        f'{np.median(major_of_gravity):.3g}")'
-    )
+    size, gravity_size = (f"{float(f'{np.median(each):.2g}'):g}" for each in (major, major_of_gravity))
+    ours = f'{share:.1%}, in {size}" (`gravity`: {gravity_share:.1%}, in {gravity_size}")'
     quantity = f"{case}: share of {len(sigmas)} later positions within {AGREES_WITHIN_SIGMAS} sigmas"
     return Figure(quantity, ours, "95% or more", bool(share >= 0.95))
 
@@ -115,7 +113,8 @@ def _trial(dataset: Dataset) -> _Trial:
         ephemeris = ephemeris_of(result, later, Choices(model, clones=_CLONES))
         assert ephemeris.agreement, "astrometry was given"
         numbers += [ephemeris.agreement.sigmas, ephemeris.track.prediction.ellipse()[0]]
-    return _Trial(result, table.is_optical, *numbers)
+    placed_rows = np.isfinite(numbers[0])  # the controls' file lacks the places of spacecraft
+    return _Trial(result, table.is_optical[placed_rows], *(values[placed_rows] for values in numbers))
 
 
 def _error_against_horizons() -> float:

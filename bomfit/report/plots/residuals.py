@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from bomfit.core.arrays import Floats, Mask
 from bomfit.records.outcome import OUTLIER, USED, Outcome, Residuals
-from bomfit.records.results import ModelResult
+from bomfit.records.results import ModelResult, Result
 from bomfit.report.evidence_words import station_colours
 from bomfit.report.plots.parts import ALARM_COLOUR
 from bomfit.report.plots.sheet import Sheet, width_of
@@ -18,6 +18,7 @@ _DOT: dict[str, Any] = {"marker": "o", "markeredgewidth": 0, "zorder": 3}
 _OUTLIER: dict[str, Any] = {"marker": "x", "color": "#e5251f", "markeredgewidth": 0.8, "zorder": 4}
 _LEFT_OUT: dict[str, Any] = {"marker": "o", "color": "0.55", "fillstyle": "none", "markeredgewidth": 0.6}
 _CROWD = 2000
+_MOST_IN_A_COLUMN = 4
 _LONG_TAILS = 50
 """The largest residual over the median one, beyond which a linear scale would hide most of the points."""
 
@@ -43,13 +44,15 @@ def draw_residuals(sheet: Sheet, outcome: Outcome, models: list[str]) -> None:
     columns, groups = _columns(residuals, shown), _groups(residuals)
     rows = [[column] for column in columns] if sheet.is_narrow else [columns]
     sheet.title(result, "observed minus computed")
+    if sheet.is_narrow and len(models) > _MOST_IN_A_COLUMN:
+        models = _without_poor_fits(sheet, result, models)
     drawn = []
     for model in models:
         sound = [name for name in models if result.models[name].fits_data]
         for row in rows:
             is_top, is_last = row is rows[0], model == models[-1] and row is rows[-1]
             dated = is_last or (len(rows) > 2 and not is_top)  # radar has a time axis of its own
-            margins = {"above_em": 1.8 if is_top else 0.3, "below_em": 3.6 if dated else 0.4}
+            margins = {"above_em": 1.8 if is_top else 0.7, "below_em": 3.6 if dated else 0.4}
             panels = sheet.panels(
                 result, [1] * len(row), 0.8 if sheet.is_narrow else 0.17 * sheet.width_in, **margins
             )
@@ -63,6 +66,15 @@ def draw_residuals(sheet: Sheet, outcome: Outcome, models: list[str]) -> None:
                 for axes in panels:
                     axes.set_facecolor("#fdeeee")
     sheet.legend(_handles(drawn, groups, shown))
+
+
+def _without_poor_fits(sheet: Sheet, result: Result, models: list[str]) -> list[str]:
+    """Gravity and the models that fit, since all of them would be taller than a page."""
+    poor = [name for name in models if name != "gravity" and not result.models[name].fits_data]
+    if len(poor) == len(models):
+        return models
+    sheet.text(f"Not shown, as poor fits: {', '.join(poor)}." * bool(poor))
+    return [name for name in models if name not in poor]
 
 
 def _draw_panel(

@@ -89,7 +89,7 @@ class Sheet:
         if self._given is not None:
             made, self._given = self._given[: len(shares)], self._given[len(shares) :]
         else:
-            gap_in, made = 5.2 * self.em_in, []
+            gap_in, made = 5.9 * self.em_in, []
             unit_in = (self.width_in - 1.4 * self.em_in - gap_in * len(shares)) / sum(s or 1 for s in shares)
             height_in, left_in = height_in or unit_in, gap_in
             self._depth_in += above_em * self.em_in + height_in

@@ -31,7 +31,8 @@ _Row = tuple[str, str, str, str, str]
 def summary_blocks(result: Result) -> Iterator[Block]:
     """The table of models with as little as explains it, and the test of any pole that the user gave."""
     seen, table = result.observations, model_table(result)
-    counts = f"{seen.used} of {seen.read} observations, {seen.first_utc[:4]} to {seen.last_utc[:4]}"
+    years = " to ".join(dict.fromkeys((seen.first_utc[:4], seen.last_utc[:4])))
+    counts = f"{seen.used} of {seen.read} observations, {years}"
     key = "; [ ] adds the shared ones" * _has_shared_sigmas(result)
     yield from (Heading(filled(f"The paper's method (independent errors{key}): {counts}")), table)
     yield from map(filled, filter(None, [*poor_fit_sentences(result), others_line(result)]))

@@ -16,7 +16,7 @@ def browser():
 
 @pytest.fixture
 def opened(browser):
-    """Opens a file in a window 1280 px wide. An error, a dialog or a request for anything else fails the test."""
+    """Opens a file, 1280 px wide. An error, a dialog or a request for anything else fails the test."""
     context, faults = browser.new_context(viewport={"width": 1280, "height": 900}, offline=True), []
 
     def open_file(path):

@@ -22,7 +22,7 @@ _OTHER = {"marker": "P", "markersize": 7, "color": "white", "zorder": 7, **_FILL
 _PAPER = {"marker": "o", "markersize": 5, "color": "#f28e00", "zorder": 7, **_FILLED}
 _TRUTH = {"marker": "*", "markersize": 12, "color": "#ffe600", "zorder": 6, **_FILLED}
 _GIVEN = {"marker": "D", "markersize": 7, "color": "#d65cd6", "zorder": 7, **_FILLED}
-_MOST_LISTED = 3
+_MOST_LISTED, _MARKED_BELOW_DELTA_CHI2 = 3, 100
 
 
 class Mark(NamedTuple):
@@ -70,7 +70,8 @@ def marks_of(result: Result, model: str, pole: PoleResult) -> Iterator[Mark]:
     if result.detects_pole(model):
         name = "Most probable" if pole.minimum_not_quoted else "Best fit"
         yield _best(name, result.models[model])
-    if (others := pole.rival_minima) and result.detects_pole(model):
+    others = [minimum for minimum in pole.rival_minima if minimum.delta_chi2 < _MARKED_BELOW_DELTA_CHI2]
+    if others and result.detects_pole(model):
         levels = ", ".join(f"{minimum.delta_chi2:.1f}" for minimum in others[:_MOST_LISTED])
         label = f"Other {'minima' if others[1:] else 'minimum'}: Δχ² = {levels}"
         label += ", …" * (len(others) > _MOST_LISTED)

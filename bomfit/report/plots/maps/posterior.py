@@ -39,7 +39,7 @@ def draw_posterior(
         panels = sheet.panels(result, [1, 1.3], above_em=1.8)
     handles = _draw_axis(sheet, panels[0], result, posterior, projection)
     sheet.legend(handles)
-    for axes in sheet.panels(result, [1], 1.3, above_em=1.8) if sheet.is_narrow else panels[1:]:
+    for axes in sheet.panels(result, [1], 1.5, above_em=1.8) if sheet.is_narrow else panels[1:]:
         sheet.caption(axes, "Strengths: thick 68%, thin 95%")
         _draw_strengths(axes, verdict, posterior, sheet.font_pt)
 
@@ -109,7 +109,7 @@ def _draw_strengths(axes: Axes, verdict: Verdict, posterior: Posterior, font_pt:
         place = (0.02, row), (0, 7), axes.get_yaxis_transform(), "offset points"
         axes.annotate(typeset(label).replace(" from ", ": "), *place, size=font_pt - 1)
     logarithmic_axis(axes, "Acceleration at 1 au (au/d²)")
-    axes.set(ylim=(len(labels) - 0.6, -0.75), yticks=[])
+    axes.set(ylim=(len(labels) - 0.6, -1.15), yticks=[])  # with room for the stamp SIMULATED
 
 
 def _draw_interval(axes: Axes, row: int, interval: Interval, colour: str) -> None:
