@@ -15,7 +15,7 @@ _WIDEST, _NARROWEST = 110, 40
 _FOR_A_FILE = ContextVar("for_a_file", default=False)
 _GLUE = "\0"  # stands for a space at which no line may break; `printable` text has none
 _WITHIN_A_NUMBER = re.compile(
-    r" (?=[±×=] )|(?<=[±×<>=]) |(?<=\d) (?=\[\d)|(?<=\d) (?=to 1\b)|(?<=\b1 to) (?=\d)|(?<=\b1) (?=to \d)"
+    r" (?=[±×=<>] )|(?<=[±×<>=]) |(?<=\d) (?=\[\d)|(?<=\d) (?=to 1\b)|(?<=\b1 to) (?=\d)|(?<=\b1) (?=to \d)"
     r"|(?<=\d) (?=(?:au|deg|sigma|kg|km|m|d|h|years)\b)|(?<=\b(?:19|20)\d\d) (?=[A-Z]{2}\d*\b)"
 )
 

@@ -61,9 +61,9 @@ class _Trial(NamedTuple):
 
 
 def figures() -> Iterator[Figure]:
-    yield below("2010 RF12: largest error against Horizons", _error_against_horizons(), 1)
+    yield below("2010 RF12: largest error against Horizons", error_against_horizons(), 1)
     cases = [(name, year) for name, years in _CUTS.items() for year in years]
-    trials = dict(zip(cases, on_all_cores(_real_trial, cases), strict=True))
+    trials = dict(zip(cases, on_all_cores(real_trial, cases), strict=True))
     for (name, year), trial in trials.items():
         yield _share(f"{_NAMES.get(name, name)} to {year} (`{trial.result.finding}`)", [trial])
     belt = on_all_cores(_belt_trial, list(main_belt()))
@@ -91,7 +91,7 @@ def _share(case: str, trials: list[_Trial]) -> Figure:
     return Figure(quantity, ours, "95% or more", bool(share >= 0.95))
 
 
-def _real_trial(case: tuple[str, int]) -> _Trial:
+def real_trial(case: tuple[str, int]) -> _Trial:
     return _trial(real(case[0], until=f"{case[1]}-12-31", models=["gravity"]))
 
 
@@ -117,7 +117,7 @@ def _trial(dataset: Dataset) -> _Trial:
     return _Trial(result, table.is_optical[placed_rows], *(values[placed_rows] for values in numbers))
 
 
-def _error_against_horizons() -> float:
+def error_against_horizons() -> float:
     horizons, dataset = np.loadtxt(SHARED / "truth/2010RF12-horizons-at-observations.txt"), real("2010 RF12")
     assert dataset.start, "the folder has JPL's solution"
     days, place, unused = horizons[:, 0] - JD_J2000, horizons[:, 4:7], np.zeros((len(horizons), 3))

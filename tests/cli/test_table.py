@@ -22,7 +22,7 @@ from bomfit.core.designations import folder_name
 from bomfit.forces.models import Model
 from bomfit.records.batches import BatchRecord, ObjectRecord
 from bomfit.records.estimate import Estimate
-from bomfit.records.results import InputHash, ModelResult
+from bomfit.records.results import InputHash, ModelResult, WarningRecord
 from bomfit.report.plots.images import figure_bytes
 from bomfit.store import report_file as html
 from bomfit.store.current import write_batch_record
@@ -340,3 +340,27 @@ def test_two_folders_show_what_changed_and_why(tmp_path, made):
 def test_the_real_2010_rf12_reproduces_its_row(tmp_path, shared):
     bomfit.fit("2010 RF12", data=shared / "objects", offline=True, out=tmp_path, plots=False)
     assert rows(tmp_path)["2010 RF12"]["verdict"] == "reproduced"
+
+
+def test_two_folders_open_with_the_change_of_verdict_and_shift_no_undetected_pole(tmp_path, made):
+    old = made()
+    lost = replace(old.verdict, finding="no_acceleration", false_alarm_probability=0.015, posterior=None)
+    new = made(
+        ra=100, verdict=lost, test={"false_alarm_probability": 0.5, "shared_false_alarm_probability": 0.5}
+    )
+    opening, _, rest = words(store(tmp_path / "before", old), store(tmp_path / "after", new)).partition(
+        "The paper's"
+    )
+    assert "1 changed" in opening and "SUNLIGHT -> NO ACCELERATION" in opening and "-> 0.015" in opening
+    assert "bom RA" not in rest and "not detected" in rest
+
+
+def test_the_latex_gives_no_advice_about_commands(tmp_path, made):
+    text = "bom: the raster is approximate above delta chi2 = 25. --exact refits every node."
+    run(
+        store(
+            tmp_path, made(warnings=[text], warning_records=[WarningRecord(code="x", model="bom", text=text)])
+        )
+    )
+    latex = (tmp_path / "table.tex").read_text()
+    assert "approximate" in latex and "exact" not in latex

@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 
 from scripts.pages import replace_section
-from scripts.validation import calibration, linking, peers, propagation, published, recovery, robustness
+from scripts.validation import (
+    calibration,
+    ephemeris,
+    linking,
+    peers,
+    propagation,
+    published,
+    recovery,
+    robustness,
+)
 
 CHECKS = [
     *(module.figures for module in (published, peers, propagation, recovery, robustness)),
@@ -26,6 +35,16 @@ def test_simulations_on_the_real_geometry_hold_their_truth(shared):
     for values in (credibility, chances):
         assert np.mean(values) == pytest.approx(0.5, abs=0.3)
         assert min(values) > 0.001 and max(values) < 1 and np.ptp(values) > 0.3
+
+
+def test_the_ephemeris_of_jpls_orbit_is_that_of_horizons(shared):
+    assert ephemeris.error_against_horizons() < 1
+
+
+@pytest.mark.parametrize("case", [("2003 RM", 2008), ("2010 RF12", 2011), ("1862", 1982)])
+def test_an_early_arc_predicts_its_later_positions_and_echoes(shared, case):
+    trial = ephemeris.real_trial(case)
+    assert np.mean(trial.sigmas <= 3.5) > 0.95 and np.all(trial.sigmas[~trial.is_optical] < 3.5)
 
 
 def test_a_section_is_replaced_and_its_neighbours_are_kept(tmp_path):

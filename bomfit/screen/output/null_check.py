@@ -15,8 +15,8 @@ FEWEST_OBJECTS = 10
 # A fault must be large enough to matter, and too large for chance.
 _MOST_MEDIAN, _LEAST_WIDTH, _MOST_WIDTH = 0.4, 0.7, 1.25
 _SIGMAS_OF_CHANCE = 2.5
-# The standard errors for one normal value: of the median, in widths, and of the width's logarithm.
-_ERROR_OF_MEDIAN, _ERROR_OF_WIDTH = 1.25, 1.17
+_ERROR_OF_MEDIAN = 1.25  # for one normal value, in widths
+_EFFICIENCY_OF_MAD = 0.37  # it is as precise as the standard deviation of this share of the values
 _MAD_IN_SIGMAS = 0.6745
 
 
@@ -36,19 +36,21 @@ class Null(NamedTuple):
 
     @property
     def is_off_centre(self) -> bool:
-        return abs(self.median) > max(_MOST_MEDIAN, self._chance * _ERROR_OF_MEDIAN * self.width)
+        error = _ERROR_OF_MEDIAN * max(self.width, 1) / math.sqrt(self.objects)
+        return abs(self.median) > max(_MOST_MEDIAN, _SIGMAS_OF_CHANCE * error)
 
     @property
     def is_too_wide(self) -> bool:
-        return self.width > max(_MOST_WIDTH, math.exp(self._chance * _ERROR_OF_WIDTH))
+        return self.width > max(_MOST_WIDTH, self._width_by_chance(_SIGMAS_OF_CHANCE))
 
     @property
     def is_too_narrow(self) -> bool:
-        return self.width < min(_LEAST_WIDTH, math.exp(-self._chance * _ERROR_OF_WIDTH))
+        return self.width < min(_LEAST_WIDTH, self._width_by_chance(-_SIGMAS_OF_CHANCE))
 
-    @property
-    def _chance(self) -> float:
-        return _SIGMAS_OF_CHANCE / math.sqrt(self.objects)
+    def _width_by_chance(self, sigmas: float) -> float:
+        """A quantile of the width of noise, by Wilson and Hilferty's approximation to chi2."""
+        variance = 2 / (9 * _EFFICIENCY_OF_MAD * self.objects)
+        return max(1 - variance + sigmas * math.sqrt(variance), 0) ** 1.5
 
 
 def faults_of(nulls: Sequence[Null]) -> list[str]:
