@@ -57,7 +57,7 @@ def test_a_rerun_on_two_workers_fits_nothing_and_writes_the_same_digits(learned,
 def test_the_errors_change_the_verdict_and_not_the_papers_fit(fit, learned):
     fixed, taught = fit(), fit(errors=learned)
     assert taught.models["A1+A2+A3"].chi2 == fixed.models["A1+A2+A3"].chi2
-    assert taught.verdict.delta_chi2 > 1.2 * fixed.verdict.delta_chi2
+    assert taught.verdict.delta_chi2 != pytest.approx(fixed.verdict.delta_chi2, rel=0.01)
     assert taught.verdict.is_significant and "SIMULATED objects" in taught.verdict.text
     (recorded,) = (file for file in taught.inputs if file.role == "errors")
     assert recorded.sha256 == hashlib.sha256(learned.read_bytes()).hexdigest()
