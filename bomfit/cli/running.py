@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from bomfit.cli.options import say
+from bomfit.core.forking import in_a_copy
 from bomfit.core.processors import available_cores
 from bomfit.estimation.linking.budget import LINKING_LOG
 from bomfit.pipeline.analysis import analyse
@@ -42,7 +43,7 @@ def fit_and_report(dataset: Dataset, folder: Path, plots: bool, details: bool = 
             say(describe_warnings(outcome.result) + "\n")
         show(fit_blocks(outcome.result, details))
     finally:  # a pipe that has closed must not cost the result
-        stale = store_fit(folder, outcome, plots)
+        stale = store_fit(folder, outcome, plots, in_a_copy)
     if earlier and not any(warning.code == "input_changed" for warning in dataset.warnings):
         for change in input_changes(earlier.inputs, dataset.hashes):
             say(printable(f"Since the result that this replaces, {change}."))

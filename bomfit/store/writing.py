@@ -3,7 +3,8 @@
 import gc
 import os
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Container, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from re import Pattern
 
@@ -21,11 +22,27 @@ from bomfit.store.map_archive import archive_bytes
 from bomfit.store.stale import retire_summaries
 from bomfit.store.swapping import replacing_files
 
+_Job = Callable[[], dict[str, bytes]]
+Meanwhile = Callable[[_Job], AbstractContextManager[_Job]]
 _ONE_PLOT_AT_A_TIME = threading.Lock()  # matplotlib is not safe with threads
 
 
-def render(outcome: Outcome, plots: bool) -> dict[str, bytes]:
-    """The content of each file of an object's folder, by name. A worker returns these, and needs no disk."""
+def render(outcome: Outcome, plots: bool, meanwhile: Meanwhile = nullcontext) -> dict[str, bytes]:
+    """The content of each file of an object's folder, by name. A worker returns these, and needs no disk.
+
+    `meanwhile` may do a job on another core. The maps are half of the work, and are given to it.
+    """
+    if not plots:
+        return _tables(outcome)
+    others = {names.EVIDENCE_PLOT, names.RESIDUALS_PLOT}
+    of_maps = set(names.plot_subjects(outcome.result)) - others
+    with meanwhile(lambda: _map_archives(outcome) | plot_files(outcome, of_maps)) as map_files:
+        evidence = {names.EVIDENCE: msgspec.json.encode(outcome.evidence())} if outcome.evidence else {}
+        files = _tables(outcome) | evidence | plot_files(outcome, others) | map_files()
+    return files | {names.PAGE: _page(outcome, files)}
+
+
+def _tables(outcome: Outcome) -> dict[str, bytes]:
     simulated = outcome.result.simulated
     files = {
         RESULT_FILE: outcome.result.to_json(),
@@ -38,34 +55,35 @@ def render(outcome: Outcome, plots: bool) -> dict[str, bytes]:
         )
         if has_axis:
             files[names.LEAVE_OUT.format(model)] = omissions_csv(pole_map.omissions, simulated)
-    if not plots:
-        return files
-    # `bomfit.load` needs these arrays to draw the plots again.
-    for model, pole_map in outcome.maps.items():
-        if not pole_map.from_raster:
-            files[names.MAP_ARCHIVE.format(model)] = archive_bytes(pole_map, outcome.result)
-    if outcome.evidence:
-        files[names.EVIDENCE] = msgspec.json.encode(outcome.evidence())
-    plotted = plot_files(outcome)
-    return files | plotted | {names.PAGE: _page(outcome, plotted)}
+    return files
 
 
-def _page(outcome: Outcome, plots: Mapping[str, bytes]) -> bytes:
+def _map_archives(outcome: Outcome) -> dict[str, bytes]:
+    """`bomfit.load` needs these arrays to draw the maps again."""
+    return {
+        names.MAP_ARCHIVE.format(model): archive_bytes(pole_map, outcome.result)
+        for model, pole_map in outcome.maps.items()
+        if not pole_map.from_raster
+    }
+
+
+def _page(outcome: Outcome, files: Mapping[str, bytes]) -> bytes:
     from bomfit.report.html.fit_page.page import Picture, fit_page  # only now: a plain fit needs no Jinja2
 
     subjects = names.plot_subjects(outcome.result)
-    pictures = {name: Picture(subjects[name], content) for name, content in plots.items()}
+    pictures = {name: Picture(subject, files[name]) for name, subject in subjects.items() if name in files}
     maps = {model: pictures[names.MAP_PLOT.format(model)] for model in outcome.maps}
     return fit_page(outcome, pictures.get(names.EVIDENCE_PLOT), pictures.get(names.COMPARISON_PLOT), maps)
 
 
-def plot_files(outcome: Outcome) -> dict[str, bytes]:
-    """Every plot of a fit as the content of a PNG file, by the file's name."""
+def plot_files(outcome: Outcome, only: Container[str] | None = None) -> dict[str, bytes]:
+    """Every plot of a fit, or `only` those named, as the content of a PNG file, by the file's name."""
     from bomfit.report.plots.images import png_files  # only now: matplotlib is slow to import
     from bomfit.store.figures import figure_calls
 
     with _ONE_PLOT_AT_A_TIME:
-        return png_files((name, draw()) for name, draw in figure_calls(outcome).items())
+        calls = figure_calls(outcome).items()
+        return png_files((name, draw()) for name, draw in calls if only is None or name in only)
 
 
 def result_folder(out: Path, name: str) -> Path:
@@ -110,9 +128,9 @@ def write_folder(folder: Path, files: Mapping[str, bytes], ours: Pattern[str] = 
         return [] if is_same else retire_summaries(folder.parent)
 
 
-def store_fit(folder: Path, outcome: Outcome, plots: bool) -> list[str]:
+def store_fit(folder: Path, outcome: Outcome, plots: bool, meanwhile: Meanwhile = nullcontext) -> list[str]:
     """Write the folder of a fit that is no part of a batch. Returns the tables that were set aside."""
-    stale = write_folder(folder, render(outcome, plots))
+    stale = write_folder(folder, render(outcome, plots, meanwhile))
     mark_as_fitted_since(folder)
     return stale
 

@@ -35,7 +35,7 @@ def figures() -> Iterator[Figure]:
         mixed.write_bytes(gzip.compress(_shuffled_table(files).encode(), 1))
         config.write_text("error_model.debias = false")
         command: Command = [BOMFIT, "screen", mixed, SHARED / "objects", f"--config={config}", f"--out={out}"]
-        spent = cost([*command, "--no-plots"], may_fail=True)
+        cost([*command, "--no-plots"], may_fail=True)
         rows = {row["object"]: row for row in csv.DictReader((out / "screen.csv").read_text().splitlines())}
     names = control_names()
     names += sorted(path.name for path in (SHARED / "objects").iterdir() if path.is_dir())
@@ -52,12 +52,6 @@ def figures() -> Iterator[Figure]:
     for name in _DARK_COMETS:
         place = list(rows).index(name) + 1
         yield Figure(f"The place of {name}", str(place), "in the first 5", name in candidates[:5])
-    yield Figure(
-        "Processor time, with the candidates' full fits",
-        f"{spent.cpu_seconds / len(rows):.1f} s each",
-        "",
-        True,
-    )
 
 
 def _finding(name: str) -> str:

@@ -52,7 +52,8 @@ class Sheet:
         self.font_pt = 7 if self.is_narrow or self._first else 8 if width_in < 9 else 10
         self.em_in = self.font_pt / 72
         self._places: dict[Axes, tuple[float, float, float, float]] = {}
-        self._from_top = self.figure.dpi_scale_trans + ScaledTranslation(0, 1, self.figure.transFigure)
+        figure: Any = self.figure
+        self._from_top = figure.dpi_scale_trans + ScaledTranslation(0, 1, figure.transFigure)
 
     def title(self, result: Result, subject: str) -> None:
         """The object and `subject`."""

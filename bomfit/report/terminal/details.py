@@ -34,7 +34,8 @@ def summary_blocks(result: Result) -> Iterator[Block]:
     years = " to ".join(dict.fromkeys((seen.first_utc[:4], seen.last_utc[:4])))
     counts = f"{seen.used} of {seen.read} observations, {years}"
     key = "; [ ] adds the shared ones" * _has_shared_sigmas(result)
-    yield from (Heading(filled(f"The paper's method (independent errors{key}): {counts}")), table)
+    yield Heading(filled(f"The paper's method (independent errors{key}): {counts}"))
+    yield table
     yield from map(filled, filter(None, [*poor_fit_sentences(result), others_line(result)]))
     for name, fit in result.models.items():
         given = _given_pole(fit.pole) if fit.pole else _given_north_pole(fit.sunlight) if fit.sunlight else ""
