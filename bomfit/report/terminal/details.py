@@ -45,7 +45,9 @@ def summary_blocks(result: Result) -> Iterator[Block]:
 
 def detail_blocks(result: Result) -> Iterator[Block]:
     """The observations, the table of models, the orbit, and what is known of the body and of each pole."""
-    yield from (filled(observations_line(result)), model_table(result), *map(filled, footnotes(result)))
+    yield filled(observations_line(result))
+    yield model_table(result)
+    yield from map(filled, footnotes(result))
     yield from section_blocks(result)
 
 
