@@ -34,7 +34,7 @@ def several(value: Any) -> list[Any]:
 
 
 def path_of(name: str, place: Any) -> Path:
-    """With `~` expanded. `name` is the argument's, for the message."""
+    """The path, with `~` expanded. `name` is the argument's name, for the error message."""
     if not isinstance(place, str | os.PathLike) or "\0" in str(place):
         raise wrong(name, "a path", place)
     return Path(os.path.expanduser(place))  # noqa: PTH111 (Path.expanduser raises on an unknown user)

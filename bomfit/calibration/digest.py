@@ -42,7 +42,7 @@ class Digest(NamedTuple):
 
     @classmethod
     def of(cls, dataset: Dataset, problem: Problem, reference: Fit) -> Self | None:
-        """From what `settled` gives. None if there are too few positions to leave a residual."""
+        """The digest of a settled orbit. None if there are too few positions to leave a residual."""
         kept = _kept(problem)
         if problem.measurements.is_optical[kept].sum() < FEWEST_POSITIONS:
             return None
@@ -64,11 +64,11 @@ class Digest(NamedTuple):
         )
 
     def without_force(self) -> Self:
-        """With only the columns of the state and the residuals."""
+        """This digest with only the columns of the state and the residuals."""
         return self._replace(rows=self.rows[:, :, [*range(6), -1]])
 
     def packed(self) -> bytes:
-        """As one numpy record for each observation, after the matrix. Single precision is enough."""
+        """The digest as bytes: the matrix, then a numpy record for each observation, in single precision."""
         columns = {
             f"{part}.{name}": column
             for part in _PARTS

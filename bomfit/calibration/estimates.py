@@ -59,7 +59,7 @@ def improved(table: LearnedTable, fixed: LearnedTable, totals: Totals) -> Learne
 
 
 def final(table: LearnedTable, fixed: LearnedTable, totals: Totals) -> LearnedTable:
-    """As `improved`, with the uncertainties of the offsets, which an object that was not summed must have."""
+    """The last round's table. It has the offsets' uncertainties, which are needed to judge a new object."""
     offset, covariance = _offsets(fixed, totals)
     sigma = _offset_sigmas(fixed, covariance)
     return replace(table, offset=offset, offset_sigma=sigma, scatter=_scatters(table, fixed, totals))

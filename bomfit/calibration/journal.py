@@ -54,17 +54,17 @@ class Journal:
         return self._database.execute(query, (name, *fingerprints)).rowcount > 0
 
     def summaries(self) -> Iterator[tuple[str, Summary]]:
-        """This run's, by name."""
+        """The name and the summary of each object of this run."""
         query = "SELECT name, summary FROM members CROSS JOIN objects USING (name) ORDER BY members.name"
         for name, summary in self._database.execute(query):
             yield name, msgspec.json.decode(summary, type=Summary)
 
     def names(self) -> Iterator[str]:
-        """Of this run's objects that have a digest, in order."""
+        """The names of this run's objects that have a digest, in order."""
         query = """SELECT name FROM members CROSS JOIN objects USING (name)
             WHERE typeof(digest) = 'blob' ORDER BY members.name"""
         return (name for (name,) in self._database.execute(query))
 
     def digest(self, name: str) -> bytes:
-        """Of one of `names`."""
+        """The packed digest of one of the objects that `names` lists."""
         return self._database.execute("SELECT digest FROM objects WHERE name = ?", (name,)).fetchone()[0]

@@ -44,7 +44,7 @@ class _Commands(click.Group):
         return getattr(importlib.import_module(f"bomfit.cli.{cmd_name}"), cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        """With each summary whole. Click would cut it to the line."""
+        """List the commands with their whole summaries. Click would cut each to one line."""
         commands = ((name, self.get_command(ctx, name)) for name in COMMANDS)
         with formatter.section("Commands"):
             formatter.write_dl([(name, found.get_short_help_str(1000)) for name, found in commands if found])

@@ -84,7 +84,7 @@ class Config:
         return msgspec.convert({"add_sunlight": default_models} | merged(table, overrides), Settings)
 
     def common_settings(self) -> Settings:
-        """Those at the top of the config, which an object has unless it overrides them."""
+        """The settings at the top of the config, which an object has unless it overrides them."""
         return msgspec.convert(merged(self.defaults, self.overrides), Settings)
 
     def overridden(self, overrides: Table) -> Self:

@@ -61,7 +61,7 @@ def with_absolute_paths(table: Table, folder: Path) -> Table:
 
 
 def dotted(keys: Keys) -> str:
-    """As TOML writes it, with list items counted from 1: `objects."2003 RM".error_model.rules[2].since`."""
+    """A key's whole name, such as `objects."2003 RM".error_model.rules[2].since`. Items count from 1."""
     parts = (
         f"[{key + 1}]" if isinstance(key, int) else f".{key}" if key.isidentifier() else f".{quoted(key)}"
         for key in keys

@@ -15,7 +15,7 @@ def dot(a: Floats, b: Floats) -> Floats:
 
 
 def cross(a: Floats, b: Floats) -> Floats:
-    """As numpy's, whose checks take longer than the product for a few hundred vectors."""
+    """The cross product. numpy's checks take longer than the product for a few hundred vectors."""
     return a[..., _NEXT] * b[..., _PREVIOUS] - a[..., _PREVIOUS] * b[..., _NEXT]
 
 

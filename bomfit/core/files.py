@@ -24,7 +24,7 @@ def write_whole(path: Path, content: bytes | str) -> None:
 
 
 def write_parts(path: Path, parts: Iterable[bytes | str]) -> None:
-    """As `write_whole`, for content that comes in pieces and need not fit in memory."""
+    """Write a file whole or not at all, from pieces that need not fit in memory together."""
     with writing_whole(path) as file:
         file.writelines(part.encode() if isinstance(part, str) else part for part in parts)
 

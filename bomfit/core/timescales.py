@@ -56,7 +56,7 @@ def tdb_minus_tt_s(days: Floats) -> Floats:
 
 
 def days_tdb_from_tt(days_tt: Floats) -> Floats:
-    """Both from J2000. ERFA's series is slow, so it is summed for whole days: good to 0.1 microsecond."""
+    """TDB from TT, both in days from J2000, to 0.1 microsecond. ERFA's slow series is summed once a day."""
     if not days_tt.size:
         return days_tt
     whole_days: Floats = np.union1d(np.floor(days_tt), np.ceil(days_tt))

@@ -29,6 +29,6 @@ class CodedWarning(str):
 
 
 def issue(texts: Iterable[str]) -> None:
-    """For a public function: issue each as a Python warning, from the line that called that function."""
+    """Issue each text as a Python warning, from the user's line that called the public function."""
     for text in texts:
         warnings.warn(text, stacklevel=3)

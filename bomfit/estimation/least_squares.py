@@ -56,7 +56,7 @@ class Fit:
 
     @cached_property
     def linear_covariance_root(self) -> Floats:
-        """As `covariance_root`, from the curvature of chi2 at the solution."""
+        """L with L L^T the covariance of the state and the parameters, from the curvature of chi2."""
         return self.system.covariance_root(self.tangents)
 
     @property
@@ -66,7 +66,7 @@ class Fit:
 
     @property
     def unknowns_root(self) -> Floats:
-        """The same for the state and the columns of `system`, which is what a prediction needs."""
+        """L with L L^T the covariance of the state and the force's coefficients. Predictions need it."""
         return self.spread.of_unknowns if self.spread else self.tangents @ self.linear_covariance_root
 
     def residuals(self, others: Measurements | None = None) -> Floats:

@@ -54,7 +54,7 @@ class LinearSystem:
 
     @property
     def chi2(self) -> float:
-        """Of `orbit` itself."""
+        """The chi2 of the orbit about which the system is linearised."""
         return float(self.factor[:, -1] @ self.factor[:, -1])
 
     @property

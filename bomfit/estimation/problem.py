@@ -128,7 +128,7 @@ class Problem:
         return Quadrature(evaluation.trajectory, self.propagator.ephemeris, self.propagator.law)
 
     def rows_for(self, evaluation: Evaluation, quadrature: Quadrature, accelerations: Floats) -> Floats:
-        """As `weighted_rows`, for any K forces of shape (points, 3, K) in place of the evaluation's own.
+        """The weighted rows of [partials, residual] for any K forces, of shape (points, 3, K).
 
         The residuals are those that would remain, to first order, with no force at all.
         """

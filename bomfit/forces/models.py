@@ -35,7 +35,7 @@ class Model:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """From `gravity`, or terms joined by `+`, as in `bom+A1`. Raises InputError."""
+        """The model named `gravity`, or by terms joined by `+`, as in `bom+A1`. Raises InputError."""
         if text.strip().lower() == "gravity":
             return cls("gravity")
         spellings = {term.lower(): term for term in (*TERMS, BOM)}
@@ -60,7 +60,7 @@ class Model:
 
     @property
     def nonlinear(self) -> tuple[str, ...]:
-        """Those of `free` in which the force is not linear."""
+        """The free parameters in which the force is not linear."""
         return tuple(name for name in self.free if not PARAMETERS[name].is_linear)
 
     @property
@@ -70,7 +70,7 @@ class Model:
 
     @property
     def parameter_names(self) -> tuple[str, ...]:
-        """As a result lists them."""
+        """The names of the free parameters, as a result lists them."""
         has_c0 = self.fixed_pole or self.has_sunlit_jet
         return self.free + (BOM_PARAMETERS if self.has_pole else ("C0",) if has_c0 else ())
 
@@ -154,7 +154,7 @@ def matrix_basis(columns: Sequence[str]) -> Floats:
 
 
 def force_values(parameters: Mapping[str, float]) -> dict[str, float]:
-    """From a model's parameters, as a result lists them, to the forces' own."""
+    """The values that the forces take, from a model's parameters as a result lists them."""
     values = dict(parameters)
     if "C0" in values:
         values |= matrix_entries(*(values[name] for name in BOM_PARAMETERS))

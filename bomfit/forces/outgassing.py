@@ -41,7 +41,9 @@ def mass_loss_per_second(c0: float) -> float:
 
 
 def strongest_outgassing(diameter_m: float) -> float:
-    """In au/d^2 at 1 au. Water ice that took all the sunlight would give a tenth of it to a body of a comet's
+    """The most acceleration that gas could give a body of this size, in au/d^2 at 1 au.
+
+    Water ice that took all the sunlight would give a tenth of it to a body of a comet's
     density; the rest is room for more volatile ices."""
     return min(STRONGEST_COMET_AU_DAY2, 10 * 6e-3 / (500 * diameter_m))
 

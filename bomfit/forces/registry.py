@@ -18,13 +18,13 @@ TERMS = {term: names for force in FORCES for term, names in force.terms.items()}
 
 
 def total_acceleration(points: OrbitPoints, values: ForceValues) -> Floats:
-    """Of all the forces that `values` switch on, shape (N, 3)."""
+    """The acceleration from all the forces that `values` switch on, shape (N, 3)."""
     acting = (force.at(points, values) for force in FORCES if force.acts(values))
     return sum(acting, np.zeros_like(points.position))
 
 
 def derivatives(points: OrbitPoints, values: ForceValues, names: Sequence[str]) -> Floats:
-    """Of the total acceleration, with respect to each named parameter: shape (N, 3, names)."""
+    """The total acceleration's derivative with respect to each named parameter: shape (N, 3, names)."""
     columns = np.zeros((len(points.position), 3, len(names)))
     for index, parameter in enumerate(map(PARAMETERS.__getitem__, names)):
         for force in FORCES:

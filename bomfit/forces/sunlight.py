@@ -86,17 +86,17 @@ def shape_factors(axis_ratio: ArrayLike) -> tuple[Floats, Floats, Floats]:
 
 
 def phi_of(diameter_m: Size, density_kg_m3: Size | float, axis_ratio: Size | float = 1.0) -> Size:
-    """In au/d^2. The diameter is that of the sphere of equal volume."""
+    """Sunlight's strength phi, in au/d^2. The diameter is that of the sphere of equal volume."""
     return 1.5 * _PRESSURE_PA / (density_kg_m3 * diameter_m * axis_ratio ** (2 / 3)) / AU_DAY2_IN_M_S2
 
 
 def area_to_mass_m2_kg(phi: float) -> float:
-    """Of the body seen from its pole."""
+    """The area-to-mass ratio of the body, seen from its pole."""
     return phi * AU_DAY2_IN_M_S2 / _PRESSURE_PA
 
 
 def lambda0_of(thermal_inertia: float, period_h: float, axis_ratio: float, bond_albedo: float) -> float:
-    """For a thermal inertia in J m^-2 K^-1 s^-1/2."""
+    """The thermal parameter lambda0, from a thermal inertia in J m^-2 K^-1 s^-1/2."""
     area = float(shape_factors(axis_ratio)[2])
     stored = thermal_inertia * area**0.75 * math.sqrt(math.pi / (7200 * period_h))
     return stored / (_EMISSION_W_M2_K4**0.25 * ((1 - bond_albedo) * _FLUX_W_M2) ** 0.75)

@@ -58,7 +58,7 @@ class Cloud(NamedTuple):
 
 
 def sky_partials(sight: LineOfSight) -> Floats:
-    """Of RA cos(Dec) and Dec in arcsec, shape (N, 2, the trajectory's partials)."""
+    """The partials of RA cos(Dec) and Dec in arcsec, shape (N, 2, the trajectory's partials)."""
     return offsets_arcsec(sight, sight.direction, _axes(sight.direction))[1]
 
 

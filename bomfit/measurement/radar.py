@@ -80,7 +80,7 @@ class _Antenna:
         return self.ephemeris.states(MajorBody.EARTH, days_tdb) + np.hstack([geocentric, spin])
 
     def tdb_minus_tt_us(self, days_tdb: Floats) -> Floats:
-        """With the daily term of 2 microseconds that comes from the station's place on the moving Earth."""
+        """TDB - TT, with the daily term of 2 microseconds from the station's place on the moving Earth."""
         earth_velocity = self.ephemeris.states(MajorBody.EARTH, days_tdb)[:, 3:]
         daily = dot(earth_velocity, self.at(days_tdb)) / LIGHT_AU_DAY**2
         return 1e6 * tdb_minus_tt_s(days_tdb) + _US_PER_DAY * daily

@@ -55,7 +55,7 @@ def remark_on(errors: SharedErrors, dataset: Dataset) -> str:
 
 
 def has_coma(dataset: Dataset, problem: Problem, reference: Fit) -> bool:
-    """As `Body.has_coma`, without working out the body of an asteroid."""
+    """Whether the object is a comet with a coma. An asteroid's body is not worked out for this."""
     if not comet_type(dataset.entry.name):
         return False
     return body_of(dataset, problem, reference, lambda warning: None).has_coma

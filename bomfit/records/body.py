@@ -82,7 +82,7 @@ class Body(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def mass_kg(self) -> float | None:
-        """Of a typical body of this size. If the size is only a limit, of the smallest body."""
+        """The mass of a typical body of this size, or of the smallest body if the size is only a limit."""
         if not (size := self.diameter_m):
             return None
         diameter = size.low if self.size_is_a_limit else size.typical

@@ -41,7 +41,7 @@ class Entry(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
 
     @property
     def record_names(self) -> tuple[str, ...]:
-        """Those of its own MPC record, any of which may name its folder."""
+        """The names in the object's own MPC record. Any of them may name its folder."""
         return (self.name, *self.aliases)
 
     @property

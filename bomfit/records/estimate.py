@@ -31,7 +31,7 @@ class Interval(msgspec.Struct, frozen=True):
 
     @classmethod
     def of(cls, draws: Floats) -> Self:
-        """From values that each stand for an equal share of the probability."""
+        """The interval of values that each stand for an equal share of the probability."""
         return cls(*np.quantile(draws, INTERVAL_QUANTILES).tolist())
 
 
@@ -43,12 +43,12 @@ def rounded(estimate: Estimate, unit: float = 1.0) -> tuple[str, str]:
 
 
 def plus_minus(estimate: Estimate, unit: float = 1.0) -> str:
-    """As in 1.25 ± 0.14. A sigma of zero, as a simulation's truth has, is left out."""
+    """An estimate as text, as in 1.25 ± 0.14. A sigma of zero, as a simulation's truth has, is left out."""
     return " ± ".join(rounded(estimate, unit)) if estimate.sigma else f"{estimate.value / unit:zg}"
 
 
 def scientific(estimate: Estimate, *, shared: bool = False) -> str:
-    """As in (1.25 ± 0.14)e-10. With `shared`, the second sigma follows the first in brackets."""
+    """An estimate as in (1.25 ± 0.14)e-10. With `shared`, that sigma follows in brackets."""
     if not estimate.sigma:
         return f"{estimate.value:zg}"
     exponent = math.floor(math.log10(max(abs(estimate.value), estimate.sigma)))
@@ -59,5 +59,5 @@ def scientific(estimate: Estimate, *, shared: bool = False) -> str:
 
 
 def two_digits(number: float) -> str:
-    """As in 0.034 or 1500."""
+    """A number to two significant digits, as in 0.034 or 1500."""
     return f"{float(f'{number:.2g}'):g}"

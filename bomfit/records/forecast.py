@@ -76,12 +76,12 @@ class Forecast:
         return self.leader.circumstances.in_dark_sky(self.limits.altitude_deg)
 
     def contrasts(self) -> list[Contrast]:
-        """For each pair of models. Pairs that the present data cannot tell apart come first."""
+        """The contrast of each pair of models. Pairs that the present data cannot tell apart come first."""
         pairs = sorted(combinations(self.tracks, 2), key=lambda pair: not self.undecided(pair))
         return [self.contrast(*pair) for pair in pairs]
 
     def gas_against_sunlight(self) -> Contrast | None:
-        """Of the best model of outgassing with that of sunlight, if the present data allow both."""
+        """The contrast of the best model of outgassing with sunlight, if the present data allow both."""
         pair = self.result.gas_and_sunlight
         return (
             self.contrast(*pair) if pair and set(pair) <= set(self.tracks) and self.undecided(pair) else None
@@ -98,7 +98,7 @@ class Forecast:
         return sorted(best, key=lambda row: -contrast.sigmas[row])[:count]
 
     def contrast(self, a: str, b: str, sigma_arcsec: float | None = None) -> Contrast:
-        """Of two models, for a position with this sigma, which is by default that of the limits."""
+        """How far two models differ, for a position with this sigma. By default it is the limits' sigma."""
         one, other = self.tracks[a].prediction, self.tracks[b].prediction
         blur = other.covariance_arcsec2 + (sigma_arcsec or self.limits.sigma_arcsec) ** 2 * np.eye(2)
         separation = length(one.offsets_to_arcsec(other.direction))

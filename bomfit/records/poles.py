@@ -60,7 +60,7 @@ class Significance(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def detected(self) -> bool:
-        """With independent errors, and with shared ones too."""
+        """Whether the pole is significant both with independent errors and with shared ones."""
         return max(self.false_alarm_probability, self.shared_false_alarm_probability or 0) < DETECTED_BELOW
 
 
@@ -121,6 +121,6 @@ class PoleResult(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def rival_minima(self) -> list[Minimum]:
-        """Those beside a quoted minimum that are no runaways."""
+        """The minima besides the quoted one, without the runaways."""
         others = [] if self.minimum_not_quoted else self.minima[1:]
         return [minimum for minimum in others if minimum.c0 <= self.c0_interval.high_95]

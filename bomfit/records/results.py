@@ -212,7 +212,7 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def mapped_models(self) -> list[str]:
-        """Those that have a raster and a map."""
+        """The models that have a raster and a map."""
         return [name for name, fit in self.models.items() if fit.pole or fit.sunlight]
 
     @property

@@ -120,7 +120,7 @@ class Verdict(msgspec.Struct, frozen=True, kw_only=True):
 
 
 def probability_text(probability: float) -> str:
-    """As in 0.03, 3e-10 or < 1e-12."""
+    """A probability as text, as in 0.03, 3e-10 or < 1e-12."""
     return (
         f"< {SMALLEST_SHOWN:g}"
         if probability < SMALLEST_SHOWN
@@ -129,7 +129,7 @@ def probability_text(probability: float) -> str:
 
 
 def odds_text(log10_odds: float) -> str:
-    """As in "4 to 1", "1 to 20" or "1e14 to 1". It rounds down, to the digits that seeds agree on."""
+    """Odds as in "4 to 1", "1 to 20" or "1e14 to 1". They are cut to the digits that seeds agree on."""
     size = abs(log10_odds)
     power = math.floor(size)
     ratio = (
@@ -141,7 +141,7 @@ def odds_text(log10_odds: float) -> str:
 
 
 def count_findings(findings: Iterable[str]) -> str:
-    """As in "Verdicts: 1 sunlight, 12 no acceleration." Empty if there are none."""
+    """A sentence such as "Verdicts: 1 sunlight, 12 no acceleration." Empty if there are none."""
     counts = Counter(findings)
     parts = [f"{counts[finding]} {finding.replace('_', ' ')}" for finding in FINDINGS if counts[finding]]
     return f"Verdicts: {', '.join(parts)}." if parts else ""

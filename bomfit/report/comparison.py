@@ -12,7 +12,7 @@ Parameters = Mapping[str, Estimate]
 
 
 def nearer_end(parameters: Parameters, reference: Parameters) -> dict[str, Estimate]:
-    """With the pole given by the end of its axis that is nearer the reference's, and RA within 180 of it."""
+    """The parameters, with the pole at the end of its axis and the turn of RA nearest the reference's."""
     if "ra_deg" not in parameters or "ra_deg" not in reference:
         return dict(parameters)
     ra, dec, their_ra = parameters["ra_deg"], parameters["dec_deg"], reference["ra_deg"].value
@@ -23,7 +23,7 @@ def nearer_end(parameters: Parameters, reference: Parameters) -> dict[str, Estim
 
 
 def differences_in_sigmas(parameters: Parameters, reference: Parameters) -> dict[str, float]:
-    """In the reference's sigmas. Two fits of one object share their data, so their errors do not add."""
+    """Each difference in the reference's sigma. Two fits share their data, so the sigmas are not added."""
     return {
         name: (estimate.value - reference[name].value) / reference[name].sigma
         for name, estimate in nearer_end(parameters, reference).items()
@@ -36,7 +36,7 @@ def same_terms(a: str, b: str) -> bool:
 
 
 def fit_of(result: Result, model: str) -> ModelResult | None:
-    """In whichever order the result has the model's terms."""
+    """The result's fit of this model, in whichever order it lists the terms."""
     return result.models[name] if (name := result.name_of(model)) else None
 
 
@@ -46,7 +46,7 @@ def false_alarm(test: Significance) -> str:
 
 
 def chi2_distribution_p(delta_chi2: float, model: str, null_model: str) -> float | None:
-    """As the paper computes it, with a degree of freedom for each added parameter. None if not nested."""
+    """The paper's p-value, with a degree of freedom for each added parameter. None if not nested."""
     from scipy.special import chdtrc
 
     full, null = Model.parse(model), Model.parse(null_model)

@@ -36,5 +36,5 @@ class Failure(NamedTuple):
 
 
 def worst_exit_status(found: Container[int]) -> int:
-    """Of a run of many objects. Bad or missing input comes last, so that it never hides the others."""
+    """The exit status of a run of many objects. Bad or missing input never hides another failure."""
     return next((kind.exit_status for kind in _WORST_FIRST if kind.exit_status in found), 0)

@@ -31,7 +31,7 @@ def is_horizons(text: str) -> bool:
 
 
 def horizons_orbit(text: str, source: str) -> StartingOrbit:
-    """From any kind of table, or from none. The rows of the table are not used."""
+    """The orbit in the header of Horizons output. Any table that follows is not used."""
     text = _unwrapped(text, source)
     solution = _SOLUTION.search(text)
     if solution is None:

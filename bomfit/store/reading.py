@@ -18,7 +18,7 @@ from bomfit.store.stored_csv import read_omissions, read_raster, read_residuals
 
 
 def load_outcome(path: Path) -> Outcome:
-    """From an object's folder, or the result.json in it. Raises InputError if a file is lost or damaged."""
+    """Read an object's folder, named by itself or its result.json. Raises InputError for a bad file."""
     if not (path / RESULT_FILE).exists() and (inner := min(path.glob(f"[!.]*/{RESULT_FILE}"), default=None)):
         raise InputError(
             f"{path} holds a folder for each object. Name one, such as {inner.parent}, "

@@ -51,7 +51,7 @@ class Gallery:
         self._bytes_left = budget_bytes
 
     def of(self, folder: Path, result: Result) -> list[Plot]:
-        """Those of the result's plots that are in its folder, the most telling first."""
+        """The result's plots that are in its folder, the most telling first."""
         label = f"{result.object}{' (SIMULATED)' * result.simulated}"
         return [
             self._read(Plot(path, f"{label}: {subject}"))

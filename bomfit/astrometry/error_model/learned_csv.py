@@ -41,7 +41,7 @@ class _Row(NamedTuple):
 
 
 def table_text(table: LearnedTable) -> str:
-    """As CSV. What holds for the whole file is in every row, so that no extract loses it."""
+    """The table as CSV. What holds for the whole file is in every row, so that no extract loses it."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(COLUMNS)

@@ -61,7 +61,7 @@ class Origins(NamedTuple):
     def of(
         cls, table: ObservationTable, weights: Weights, model: ErrorModel, priors: SharedPriors, fitted: Ints
     ) -> Self:
-        """For the rows of the table that are `fitted`, which are those of `priors`."""
+        """The origins of the table's `fitted` rows. `priors` must be for the same rows."""
         sigma_arcsec = np.where(table.is_optical, own_sigma_arcsec(table, weights, model), 1)[fitted]
         can_learn = (
             table.is_optical & (table.mode != "OCC") & np.isin(weights.sigma_source, _SOURCES_THAT_LEARN)
@@ -124,7 +124,7 @@ class LearnedTable:
 
     @cached_property
     def parents(self) -> Ints:
-        """For each row, that of all stations with the same catalogue and years. It may be the row itself."""
+        """For each row, the row of all stations with the same catalogue and years. It may be itself."""
         rows = {group: row for row, group in enumerate(self.groups)}
         return np.array([rows[group.of_all_stations] for group in self.groups])
 

@@ -43,7 +43,7 @@ class SharedPriors(NamedTuple):
 
 
 def shared_priors(table: ObservationTable, weights: Weights, model: ErrorModel, fitted: Ints) -> SharedPriors:
-    """For the rows of the table that are `fitted`."""
+    """The priors of the offsets that observations share, for the table's `fitted` rows."""
     debiased = np.abs(weights.bias_arcsec).sum(axis=1) > 0
     star_class = np.argmax([_matches(row, table, debiased) for row in _rows()], axis=0)
     tabulated = {

@@ -22,7 +22,7 @@ Position = tuple[float, float, float, float]
 
 
 def from_columns(ra_text: str, dec_text: str) -> Position:
-    """From `HH MM SS.sss` and `sDD MM SS.ss`, or shorter forms such as `HH MM.m` and `sDD MM`.
+    """A position from `HH MM SS.sss` and `sDD MM SS.ss`, or shorter forms such as `HH MM.m` and `sDD MM`.
 
     Find_Orb's forms are read too: decimals, digits without spaces, and an RA in degrees, which has three
     digits where hours have two.
@@ -49,7 +49,7 @@ def is_sexagesimal(cell: str) -> bool:
 
 
 def from_cells(ra_text: str, dec_text: str) -> Position:
-    """From two sexagesimal cells of a table. The RA is in hours unless it is marked as degrees."""
+    """A position from two sexagesimal cells of a table. The RA is in hours unless it is marked as degrees."""
     ra, dec = _IN_A_CELL.fullmatch(ra_text), _IN_A_CELL.fullmatch(dec_text)
     if not ra or not dec or ra[1] == "-" or dec[3] == "h":
         raise FieldError(

@@ -118,7 +118,7 @@ class Collector:
             return math.nan
 
     def magnitude(self, line: int, text: str, name: str) -> float:
-        """As `optional_number`. A placeholder for an unknown magnitude, such as 0 or 99.9, is NaN too."""
+        """The magnitude in `text`. It is NaN if blank, or a placeholder such as 0 or 99.9."""
         value = self.optional_number(line, text, name)
         if is_placeholder_magnitude(value):
             text = f"a magnitude of 0 or less, or of {FAINTEST_MAGNITUDE} or more, is taken as not measured"

@@ -48,7 +48,7 @@ class ParquetTable:
         return self._stored_schema.field(self._stored_schema.names.index(name)).type
 
     def batches(self, names: Sequence[str], most_bytes: float | None = None) -> Iterator[Any]:
-        """These columns, some rows at a time. Times in days and nanoseconds become timestamps in UTC.
+        """Yield the named columns, some rows at a time. Days and nanoseconds become timestamps in UTC.
 
         The file is refused once it has unpacked to `most_bytes`, or by default to far more than real data
         of its size could.

@@ -43,7 +43,7 @@ class BadRows:
             raise InputError(self._named[0])
 
     def notes(self) -> list[str]:
-        """For the user: the first few rows that were left out, and the count of the rest."""
+        """Sentences that name the first few rows that were left out, and the count of the rest."""
         notes = [f"Left out {fault}" for fault in self._named]
         if more := self.count - len(notes):
             notes.append(f"Left out {more:,} more of the rows of {self.source}.")

@@ -77,7 +77,7 @@ def table_under(
 
 
 def watched(lines: Iterable[delimited.Numbered], is_cut: IsCut, bad: BadRows) -> Iterator[delimited.Numbered]:
-    """The same lines. At their end it raises CutShortError if the last stops in the middle of a row."""
+    """Yield the lines unchanged. Raises CutShortError if the last one stops in the middle of a row."""
     latest: deque[delimited.Numbered] = deque(maxlen=LINES_KEPT + 1)
     for numbered in lines:
         latest.append(numbered)

@@ -72,7 +72,7 @@ def _row_fields(
 
 
 def json_rows(text: str, bad: BadRows) -> Rows:
-    """Of a reply of JPL's small-body query, or of one of the MPC's extended files. Raises InputError."""
+    """The rows of a reply of JPL's small-body query, or of an extended file of the MPC. Raises InputError."""
     bad.unit = "row"
     try:
         reply = json.loads(text, parse_float=str, parse_int=str)

@@ -100,7 +100,7 @@ class CausePosterior:
 
     @cached_property
     def chi2(self) -> Floats:
-        """Of each draw, to first order."""
+        """The chi2 of each draw, to first order."""
         return self.responses.floor + np.sum((self.responses.target[:, None] - self.signals) ** 2, axis=0)
 
     def orbit_of(self, draw: int) -> Orbit:
@@ -138,7 +138,7 @@ class Causes(NamedTuple):
 
     @property
     def log10_odds(self) -> float:
-        """Of gas against sunlight alone. Before the data the odds are even, and so are jet against push."""
+        """log10 of the odds of gas against sunlight alone. The prior odds are even, as for jet and push."""
         gas = float(np.logaddexp(self.jet.log_evidence, self.push.log_evidence)) - math.log(2)
         return (gas - self.sunlight.log_evidence) / _LOG10
 
@@ -166,7 +166,7 @@ class _StartingPoles:
         ]
 
     def log_density(self, points: Floats) -> Floats:
-        """Of the draws, over a uniform density. Each point begins with its pole."""
+        """The log of the draws' density over a uniform density. Each point begins with its pole."""
         return np.log(self._density(self._faintness(points[:, :3])))
 
     def _density(self, faintness: Floats) -> Floats:

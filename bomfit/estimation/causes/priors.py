@@ -50,7 +50,7 @@ class Priors:
 
     @property
     def most_phi(self) -> float:
-        """That of the smallest, lightest and flattest body, in au/d^2."""
+        """The phi of the smallest, lightest and flattest body, in au/d^2."""
         return phi_of(self.diameter_m[0], self.density_kg_m3[0], self.axis_ratio[0])
 
     @property

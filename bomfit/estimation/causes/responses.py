@@ -42,7 +42,7 @@ class ForceRows(NamedTuple):
     def of(
         cls, problem: Problem, evaluation: Evaluation, axis_ratios: tuple[float, float], bond_albedo: float
     ) -> Self:
-        """For spheroids whose axis ratio lies between the two `axis_ratios`."""
+        """The forces' rows for spheroids whose axis ratio lies between the two `axis_ratios`."""
         quadrature = problem.quadrature(evaluation)
         basis = SunlightBasis.of(quadrature.points, axis_ratios, bond_albedo, _BASIS_PRECISION)
         forces = np.concatenate([derivatives(quadrature.points, {}, STANDARD_COLUMNS), basis.histories], 2)

@@ -47,7 +47,7 @@ class Weighing:
 
     @cached_property
     def jet_fits(self) -> bool:
-        """The same for sunlight with balanced outgassing, which must also be a match for a plain push."""
+        """Whether sunlight with balanced outgassing explains the acceleration, and rivals a plain push."""
         jet, push = self.causes.jet, self.causes.push
         is_rival = jet.log_evidence - push.log_evidence > math.log(_LEAST_ODDS_OF_JET)
         return is_rival and self._fits(jet, _MISFIT_BELOW)

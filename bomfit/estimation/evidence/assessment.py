@@ -40,7 +40,7 @@ class Evidence:
 
     @cached_property
     def inverse_square_system(self) -> LinearSystem:
-        """The same with forces that fall as sunlight does, whatever the run's g(r)."""
+        """The linear system about the reference orbit for forces that fall as 1/r^2, whatever g(r) is."""
         problem, evaluation = self.errors.problem, self.reference.evaluation
         if problem.propagator.law == ForceLaw():
             return self.system
@@ -53,7 +53,7 @@ class Evidence:
 
     @cached_property
     def first_order_tests(self) -> list[Test]:
-        """Of each kind of acceleration against gravity, the most significant first."""
+        """The test of each kind of acceleration against gravity, the most significant first."""
         return run_tests(self.system, self.errors.problem.n_values)
 
     @cached_property

@@ -30,7 +30,7 @@ class Test(NamedTuple):
 
     @property
     def false_alarm_probability(self) -> float:
-        """That noise alone does as well in any of the tests (Sidak's bound)."""
+        """The probability that noise alone does as well in any of the tests (Sidak's bound)."""
         if self.probability >= 1:
             return 1.0
         return -math.expm1(len(DETECTION_MODELS) * math.log1p(-self.probability))

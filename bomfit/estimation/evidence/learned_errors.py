@@ -36,7 +36,7 @@ class Reweighting(NamedTuple):
         return rows
 
     def widened(self, factors: Floats) -> "Reweighting":
-        """With all the errors of each observation that many times as large."""
+        """This reweighting with all the errors of each observation multiplied by its factor."""
         weight = 1 / factors[:, None, None]
         return self._replace(matrix=self.matrix * weight, per_arcsec=self.per_arcsec * weight)
 

@@ -73,5 +73,5 @@ class Sightings(NamedTuple):
 
 
 def numbered(labels: np.ndarray) -> Ints:
-    """The same groups, numbered from 0 without gaps."""
+    """A number for each label, from 0 and without gaps. Equal labels get equal numbers."""
     return np.unique(labels, return_inverse=True)[1]

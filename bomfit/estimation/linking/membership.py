@@ -23,7 +23,7 @@ _SHARP_ARCSEC = 10.0  # a wider prediction could be met by chance
 
 
 def labels_that_belong(problem: Problem, own: Mask, start: StartingOrbit | None) -> set[str]:
-    """Of the labels on the rows that are not `own`, those whose observations lie on the object's orbit.
+    """The labels of the rows that are not `own`, and yet lie on the object's orbit.
 
     The orbit of the `own` rows settles most labels at once. The rest must link with it, as any arc must.
     """
@@ -89,7 +89,7 @@ class _Judge:
         return undecided
 
     def nearest(self, labels: set[str]) -> str:
-        """In time, to the rows that are known."""
+        """The label whose observations are nearest in time to those known to be the object's."""
         days = self.problem.measurements.days_tdb
         known = days[self.own | self.rows_of(self.members)]
         after = np.searchsorted(known, days).clip(max=len(known) - 1)

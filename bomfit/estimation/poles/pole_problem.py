@@ -44,7 +44,7 @@ class PoleProblem:
         return self.for_entries(symmetric_square(poles))
 
     def for_entries(self, entries: Floats) -> PoleFits:
-        """As `at`, for poles given by their m(s)."""
+        """The best C0 at each pole s, where s is given by m(s), the entries of its outer square."""
         signals = (self.matrix @ entries.T).T
         sigma = 1 / np.maximum(length(signals), 1e-150)
         significance = signals @ self.target * sigma

@@ -94,7 +94,7 @@ class SignedPoleProblem:
 
     @property
     def log_sigma(self) -> float:
-        """Of the lag's log-normal prior, whose median is 1."""
+        """The sigma of the lag's log-normal prior, whose median is 1."""
         return PARAMETERS[self.model.free[1]].log_sigma or math.inf
 
     @property
@@ -102,7 +102,7 @@ class SignedPoleProblem:
         return _LAG_SIGMAS * self.log_sigma * np.linspace(-1, 1, self.n_lags)
 
     def finer(self) -> Self:
-        """The same with twice the lags."""
+        """This problem on a grid with twice as many thermal lags."""
         return replace(self, n_lags=2 * self.n_lags)
 
     def fits(self, poles: Floats) -> tuple[PoleFits, Floats]:

@@ -48,7 +48,7 @@ def search_sky(problem: Problem, fit: Fit, other_fits: Mapping[Model, Fit | FitE
 
 
 def sketch_sky(problem: Problem, fit: Fit, other_fits: Mapping[Model, Fit | FitError]) -> Sky:
-    """As `search_sky`, for a pole that will not be quoted: the surface is not checked by full refits.
+    """Search the sky for a pole that will not be quoted. No full refits check the surface.
 
     The other minima are taken to first order, unless they might be the deepest.
     """

@@ -44,7 +44,7 @@ class SunlightBasis:
         return cls(_some_of(points, chosen), histories, shapes[kept], axis_ratios, bond_albedo)
 
     def with_fewer_probes(self) -> Self:
-        """The same with only the probes that tell the histories apart best, which is faster to evaluate."""
+        """A basis that is faster to evaluate: it keeps the probes that tell the histories apart best."""
         left, chosen = self.from_probes.copy(), set()
         for _ in range(len(left)):  # Gram-Schmidt with pivoting
             pivot = np.sum(left**2, axis=0).argmax()

@@ -59,7 +59,7 @@ class FirstOrder:
         return triangular_factor(gaussian.T, self.steps_to(family.draws).T / np.sqrt(len(family.draws))).T
 
     def steps_to(self, orbits: Sequence[Orbit]) -> Floats:
-        """From the centre to each orbit, shape (the trajectory's partials, orbits)."""
+        """The step from the centre to each orbit, shape (the trajectory's partials, orbits)."""
         steps = np.array([self.family.step_to(orbit) for orbit in orbits])
         if self.basis:
             amounts = _sunlight_amounts(self.basis, [self.family.centre, *orbits])

@@ -19,7 +19,7 @@ _MARSDEN_TERMS = {"A1", "A2", "A3"}
 def other_solutions(
     dataset: Dataset, propagator: Propagator, fits: Mapping[str, Fit], models: Mapping[str, ModelResult]
 ) -> list[OtherSolution]:
-    """There are none for simulated data, which say nothing of the real object."""
+    """JPL's and the published solutions beside ours. Simulated data get none."""
     if dataset.simulated:
         return []
     found: list[OtherSolution] = []

@@ -39,11 +39,11 @@ class ChosenFit(NamedTuple):
 
     @property
     def label(self) -> str:
-        """As in `SIMULATED 2010 VL65, bom`."""
+        """The object and the model, as in `SIMULATED 2010 VL65, bom`."""
         return f"{'SIMULATED ' * self.result.simulated}{self.result.object}, {self.model}"
 
     def warnings(self) -> list[CodedWarning]:
-        """Those of the fit's warnings that bear on this model, and one more if it does not fit the data."""
+        """The fit's warnings that bear on this model, and one more if it does not fit the data."""
         records = (record for record in self.result.warning_records if record.model in (None, self.model))
         warnings = [CodedWarning(record.code, record.text, record.model) for record in records]
         if not self.fit.fits_data:

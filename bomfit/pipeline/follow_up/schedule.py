@@ -49,13 +49,13 @@ class Schedule(NamedTuple):
 
 
 def schedule_of(moments: list[tuple[int, float]]) -> Schedule:
-    """For times that are each a UTC day (MJD) and seconds into it."""
+    """The schedule of times that are each a UTC day (MJD) and seconds into it."""
     rows = [Observation(source="", line=0, day_mjd=day, seconds_utc=s, station="") for day, s in moments]
     return Schedule(ObservationTable(rows), np.full((len(rows), 3), np.nan))
 
 
 def read_schedule(content: bytes, source: str) -> Schedule:
-    """From a list of times, or astrometry in any format. Raises InputError."""
+    """The schedule in a list of times, or in astrometry in any format. Raises InputError."""
     if listed := _time_list(content, source):
         return Schedule(*listed)
     try:

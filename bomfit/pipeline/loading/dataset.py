@@ -128,7 +128,7 @@ def prepare(
 
 
 def table_hashes(settings: Settings) -> list[InputHash]:
-    """Of the files besides an object's own that `prepare` would read on this machine. Raises InputError."""
+    """The hashes of the tables, such as the biases, that `prepare` would read here. Raises InputError."""
     bias_table = bias_table_of(settings)
     return list(_hashes(Inputs(()), settings, bias_table, learned_file(settings, bias_table)))
 

@@ -41,7 +41,7 @@ class Identity:
     def of(
         cls, entry: Entry, settings: Settings, table: ObservationTable, orbits: Sequence[StartingOrbit]
     ) -> Self:
-        """From the catalogue, the settings, JPL's replies, and records with a number and a designation."""
+        """The object's names, from the catalogue, the settings, JPL's replies and records with two names."""
         pairs = {(row.designation, row.provisional) for row in table.rows if row.provisional}
         # Two fragments may share their parent's designation, which makes neither equal to it.
         claims = Counter(provisional for _, provisional in pairs)
@@ -55,7 +55,7 @@ class Identity:
         return cls(entry.name, labels, expected)
 
     def warnings(self, table: ObservationTable, start: StartingOrbit | None) -> Iterator[CodedWarning]:
-        """For an orbit or astrometry under another name, and for a declared designation with no rows."""
+        """Warn of an orbit or astrometry under another name, and of a declared designation with no rows."""
         observed = set(table.designation.tolist()) - {""}
         of_orbit = set(start.designations if start else ())
         if of_orbit and not of_orbit & (self.labels | observed):

@@ -24,7 +24,7 @@ _WORTH_SAYING = 2.0  # times a typical body's sunlight
 
 
 def no_detection(false_alarm_probability: float) -> str:
-    """For an arc that could have shown a force."""
+    """The verdict's sentence when nothing is detected on an arc that could have shown a force."""
     chance = _chance(false_alarm_probability)
     if false_alarm_probability < LOST_ABOVE:
         return f"The sign of an acceleration is marginal ({chance}): a detection needs {DETECTED_BELOW}."

@@ -77,7 +77,7 @@ def summary_of(result: Result) -> dict[str, Any]:
 
 
 def batch_columns(rows: Sequence[Mapping[str, Any]]) -> Columns:
-    """From rows with `object`, `status` and `message`, and the `summary_of` their result if there is one."""
+    """A batch's table. Each row has `object`, `status`, `message` and any result's `summary_of`."""
 
     def texts(*names: str) -> Columns:
         return {name: Column([row.get(name, "") for row in rows], "text") for name in names}

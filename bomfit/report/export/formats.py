@@ -59,7 +59,7 @@ def export(result: ResultSource, format: str, model: str | None = None) -> str:
 def exported(
     result: ResultSource, format: str, model: str | None
 ) -> tuple[ChosenFit, str, list[CodedWarning]]:
-    """As `export`, but gives the fit that was chosen, the text and the warnings."""
+    """Export an orbit. Returns the fit that was chosen, the text and the warnings."""
     if not isinstance(format, str) or format not in FORMATS:
         raise InputError(f"{format!r} is not a format. Choose from {', '.join(FORMATS)}.")
     chosen = choose_fit(result, model, FORMATS[format].parameters)

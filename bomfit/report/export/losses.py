@@ -36,7 +36,7 @@ def jpl_force_warnings(chosen: ChosenFit) -> list[CodedWarning]:
 
 
 def covariance_warning(what: str) -> CodedWarning:
-    """For a format that is written without a covariance. `what` is the subject of the sentence."""
+    """The warning for a format that has no covariance. `what` is the subject of its sentence."""
     return CodedWarning(
         "export_covariance_omitted", f"{what} has no covariance. The formats sbdb and ecsv do."
     )

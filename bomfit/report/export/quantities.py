@@ -32,7 +32,7 @@ def law_constants(law: ForceLaw) -> dict[str, float]:
 
 
 def derived_elements(elements: Elements, epoch_jd_tdb: float) -> dict[str, tuple[float, Floats]]:
-    """By SBDB's names: each one's value, and its gradient with respect to the fields of `Elements`.
+    """More elements, by SBDB's names: each one's value, and its gradient with respect to `Elements`.
 
     They are a (au), n (deg/d) and the mean anomaly ma (deg), and for an ellipse the period per (d) and the
     aphelion distance ad (au). A hyperbola has a < 0.

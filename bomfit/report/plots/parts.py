@@ -26,7 +26,7 @@ class InlineFigure(Figure):
     """A Figure that a notebook shows as a picture. A plain one needs pyplot to have been started."""
 
     def savefig(self, *args: Any, **options: Any) -> None:
-        """As matplotlib's, with no Type 3 fonts."""
+        """Save the figure as matplotlib does, but with no Type 3 fonts."""
         with rc_context(PUBLISHABLE_FONTS):
             super().savefig(*args, **options)
 

@@ -160,7 +160,7 @@ class Sheet:
 
 
 def width_of(axes: Axes) -> float:
-    """In inches."""
+    """The width of a panel, in inches."""
     return axes.bbox.width / axes.figure.dpi
 
 

@@ -18,7 +18,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]], simulated: bool) -> bytes:
-    """With a last column that says whether the data were SIMULATED or observed."""
+    """A CSV file, with a last column that says whether the data were SIMULATED or observed."""
     text, label = io.StringIO(), data_label(simulated)
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*header, DATA_COLUMN])

@@ -30,7 +30,7 @@ class Stage:
 
     @property
     def text(self) -> str:
-        """As in "40%, 0:02:00 gone, about 0:03:00 left", and then the detail."""
+        """The progress, as in "40%, 0:02:00 gone, about 0:03:00 left", and then the detail."""
         gone_s, worked = time.monotonic() - self._started, self.done - self.free
         parts = [f"{self.done / max(self.total, 1):.0%}", f"{_clock(gone_s)} gone"]
         if worked > 0 and self.done < self.total:

@@ -43,7 +43,7 @@ class Overview:
 
     @classmethod
     def of(cls, ranked: Iterable[ScreenRow], notes: list[str], advice: Advice | None = None) -> Self:
-        """From the rows in the order of the table."""
+        """The overview of the rows, which come in the order of the table."""
         overview = cls(notes, advice)
         for row in ranked:
             overview._add(row)
@@ -56,7 +56,7 @@ class Overview:
 
     @property
     def nulls(self) -> list[Null]:
-        """For each term that any object has."""
+        """The null distribution of each term that any object has."""
         return [Null.of(term, self.numbers(term)) for term in TERMS if self._numbers[term]]
 
     @property
@@ -66,7 +66,7 @@ class Overview:
 
     @property
     def totals(self) -> str:
-        """As in "2,000 objects: 20 candidate, 1,980 screened."."""
+        """The count of each status, as in "2,000 objects: 20 candidate, 1,980 screened."."""
         parts = [f"{self.statuses[s]:,} {s.replace('_', ' ')}" for s in STATUSES if self.statuses[s]]
         total = self.statuses.total()
         return f"{total:,} object{'s' * (total != 1)}: {', '.join(parts)}."
@@ -79,7 +79,7 @@ class Overview:
         return f"Verdicts: {', '.join(parts)}.{survivors}" if parts else ""
 
     def summary(self) -> list[Block]:
-        """For the terminal."""
+        """What the terminal shows at the end of a screen."""
         lines: list[Block] = [filled(printable(note)) for note in self.notes[:_MOST_PRINTED]]
         if self.candidates:
             heading = ("Candidate", "Verdict", "Test", "Odds of gas", "False alarm", "q")

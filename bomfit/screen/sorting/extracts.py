@@ -71,7 +71,7 @@ def extract_of(name: str, layout: Layout, records: Numbered, simulated: bool) ->
 
 
 def encode_observation(row: Observation) -> str:
-    """As one line of a `ParsedExtract`."""
+    """An observation as one line of a `ParsedExtract`."""
     return json.dumps(asdict(row))
 
 

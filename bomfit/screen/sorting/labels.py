@@ -21,11 +21,11 @@ def as_text(latin_1: str) -> str:
 
 
 def names_in_columns(columns: str) -> Names:
-    """From columns 1-12 of an 80-column record."""
+    """The object's names in columns 1-12 of an 80-column record."""
     columns = as_text(columns)
     return Names(designations.from_columns(columns), designations.provisional_in_columns(columns))
 
 
 def names_in_cells(cells: Sequence[str]) -> Names:
-    """From the fields of `NAME_COLUMNS`, or the first few of them."""
+    """The object's names in the fields of `NAME_COLUMNS`, or in the first few of them."""
     return Names(*ades.names_of([cell.strip().strip('"')[:_LONGEST_LABEL] for cell in cells]))

@@ -70,7 +70,7 @@ class Store:
             self._sort(source, wanted, split_whole)
 
     def notes(self) -> Iterator[FileNote]:
-        """Of the files that had something wrong with them, or something left out."""
+        """A note on each of the files that had something wrong with them, or something left out."""
         query = "SELECT name, note, fault FROM sources WHERE note || fault != '' ORDER BY name"
         return map(FileNote._make, self._database.execute(query))
 

@@ -38,7 +38,7 @@ class Source:
 
     @cached_property
     def sha256(self) -> str:
-        """Of the file as it is on disk."""
+        """The hash of the file as it is on disk."""
         with self._explaining_failure(), self.path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
 

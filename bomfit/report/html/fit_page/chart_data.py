@@ -45,7 +45,7 @@ def chart_data(outcome: Outcome, without: list[Without]) -> Markup:
 
 
 def share_text(share: float) -> str:
-    """As in 79% or -0.3%."""
+    """A share of the signal, as in 79% or -0.3%."""
     return f"{share:z.{int(abs(share) < 0.095)}%}"
 
 

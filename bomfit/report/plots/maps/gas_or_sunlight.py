@@ -16,7 +16,7 @@ from bomfit.report.plots.sheet import Sheet, typeset
 
 
 def draw_gas_or_sunlight(sheet: Sheet, outcome: Outcome, projection: str | None) -> list[str]:
-    """Returns the models whose maps it has drawn.
+    """Draw the posterior, or else each force's own map. Returns the models whose maps were drawn.
 
     Raises InputError unless there is a posterior, or a model with `bom` and `sunlight` both converged.
     """
