@@ -41,6 +41,7 @@ _CALENDAR = re.compile(
 )
 _MJD = re.compile(r"\d{5}(?:\.\d*)?", re.ASCII)
 _MOST_TITLE_LINES = 10
+_SERIAL_OF_2050 = 54789
 
 
 class TimeList(NamedTuple):
@@ -77,7 +78,7 @@ def read_time_list(text: str, source: str) -> TimeList | None:
     for index, (number, line) in enumerate(lines[:_MOST_TITLE_LINES]):
         if _is_time(_alone(line)):
             _refuse_lost_rows(lines[:index], source)
-            return _time_list(((n, {"time": _alone(row)}) for n, row in lines[index:]), source, [])
+            return _time_list(((n, {"epoch": _alone(row)}) for n, row in lines[index:]), source, [])
         names = {plain_name(name) for name in line.split(delimited.delimiter_of(line))}
         if names & {"ra", "dec", "delay", "doppler"}:
             return None
@@ -149,6 +150,7 @@ def _row(cells: Mapping[str, str], source: str, line: int) -> Observation:
     name = next(name for name in _TIME_NAMES if name in cells)
     clock = next((cells[key].strip() for key in ("time", "utc", "timeutc") if key in cells), "")
     is_split = "date" in cells and re.match(r"\d\d?:", clock)
+    _refuse_spreadsheet_date(name, cells[name].strip())
     day_mjd, seconds = utc_moment(f"{cells['date'].strip()} {clock}" if is_split else cells[name])
     station = next((cells[name].strip() for name in _STATION_NAMES if name in cells), "")
     position = _vector(cells, _POSITION)
@@ -161,6 +163,15 @@ def _row(cells: Mapping[str, str], source: str, line: int) -> Observation:
         observer_frame="" if math.isnan(position[0]) else "ICRF",
         observer_km=position,
     )
+
+
+def _refuse_spreadsheet_date(column: str, text: str) -> None:
+    """A spreadsheet counts days from 1900, so its number for a date is also an MJD, 41 years early."""
+    if "jd" not in column and column != "epoch" and _MJD.fullmatch(text) and float(text) < _SERIAL_OF_2050:
+        raise FieldError(
+            f"{quoted(text)} may be an MJD or a spreadsheet's date. Name the column mjd, or write the dates "
+            "as 2027-01-31"
+        )
 
 
 def _vector(cells: Mapping[str, str], names: tuple[str, str, str]) -> tuple[float, float, float]:

@@ -66,6 +66,13 @@ def test_every_spelling_of_a_time_is_the_same_time(demo_outcome):
     assert len(table) == 7 and set(table.time_utc) == {pd.Timestamp("2021-11-05T06:00Z")}
 
 
+def test_a_spreadsheets_number_for_a_date_is_not_taken_for_an_mjd(demo_outcome):
+    with pytest.raises(bomfit.InputError, match=r"line 2: '44505\.25' may be an MJD or a spreadsheet's date"):
+        rows(demo_outcome, times=io.StringIO("time_utc,station\n44505.25,568\n"))
+    old = rows(demo_outcome, times=io.StringIO("mjd,station\n54000.25,568\n"), clones=0)
+    assert old.time_utc[0] == pd.Timestamp("2006-09-22T06:00Z")
+
+
 def test_the_default_ellipse_is_wider_than_that_of_one_model(demo_outcome):
     every, one = (rows(demo_outcome, times=["2032-01-01"], model=model) for model in (None, "bom"))
     assert every.sigma_major_arcsec[0] > one.sigma_major_arcsec[0]
