@@ -60,4 +60,6 @@ def _tutorial_with_outputs() -> dict[str, str | bytes]:
         os.environ.update(IPYTHONDIR=f"{folder}/ipython", JUPYTER_DATA_DIR=f"{folder}/jupyter")
         NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder}}).execute()
     page, resources = MarkdownExporter().from_notebook_node(notebook, {"output_files_dir": "tutorial"})
+    page = re.sub(r"<table [^>]*>", "<table>", page)  # the theme styles only tables that have no class
+    page = re.sub(r"\S*ipykernel_\d+/\d+\.py:\d+: ", "", page)  # a warning names the cell's temporary file
     return {"tutorial.md": page, **resources["outputs"]}

@@ -26,7 +26,7 @@ def test_it_goes_from_a_designation_to_an_exported_orbit(tmp_path, monkeypatch):
 
     shown = [output.data for cell in code_cells(notebook) for output in cell.outputs if "data" in output]
     tables = [data["text/html"] for data in shown if "text/html" in data]
-    assert sum("image/png" in data for data in shown) == 3
+    assert sum("image/png" in data for data in shown) == 4
     assert len(tables) == 5 and all("SIMULATED" in table for table in tables)
     assert "BEYOND SUNLIGHT (168 of 168" in tables[0] and "BEYOND SUNLIGHT (165 of 168" in tables[-1]
     assert len(Table.read(tmp_path / "results/simulated/orbit.ecsv")) > 0
