@@ -42,7 +42,7 @@ def date_range(days: Floats) -> str:
     return first if first == last else f"{first} to {last}"
 
 
-def night_labels(problem: Problem) -> dict[int, str]:
+def night_labels(problem: Problem, pattern: str = "{date} at {station}") -> dict[int, str]:
     """A different name for each night in use, such as `2010-09-05 at G96`.
 
     A station can begin two nights on one UTC date. Those are told apart by `(1 of 2)` and `(2 of 2)`.
@@ -50,7 +50,8 @@ def night_labels(problem: Problem) -> dict[int, str]:
     days, used = problem.measurements.days_tdb, np.flatnonzero(problem.used)
     namesakes = defaultdict(list)
     for row in np.sort(used[np.unique(problem.night[used], return_index=True)[1]]):
-        namesakes[f"{calendar_date(days[row])} at {problem.station[row]}"].append(int(problem.night[row]))
+        name = pattern.format(date=calendar_date(days[row]), station=problem.station[row])
+        namesakes[name].append(int(problem.night[row]))
     return {
         night: f"{name} ({count} of {len(nights)})" if len(nights) > 1 else name
         for name, nights in namesakes.items()

@@ -59,6 +59,8 @@ def test_2010_rf12_leans_on_one_position_and_agrees_with_jpl(shared):
     assert heaviest.false_alarm_probability == pytest.approx(
         refit.result.verdict.false_alarm_probability, 0.1
     )
+    nights = [group.label for group in outcome.evidence().without if group.kind == "night"]
+    assert len(set(nights)) == len(nights) and "of 2022-08-23 from station 309 (2 of 2)" in nights
     (jpl,) = (other for other in outcome.result.others if other.source.startswith("JPL"))
     assert {"q_au", "tp_jd_tdb", "A3"} <= {difference.name for difference in jpl.differences}
     assert max(abs(difference.sigmas) for difference in jpl.differences) < 1.5

@@ -1,6 +1,6 @@
 """Does a detection rest on one position, one night or one isolated tracklet?"""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from bomfit.core.arrays import Floats, Ints
 from bomfit.core.constants import YEAR_DAYS
-from bomfit.estimation.apparitions import apparition_numbers, date_range
+from bomfit.estimation.apparitions import apparition_numbers, date_range, night_labels
 from bomfit.estimation.evidence.detection import Test, run_tests
 from bomfit.estimation.evidence.shared_errors import SharedErrors
 from bomfit.estimation.linear import LinearSystem
@@ -45,7 +45,7 @@ def weak_links(errors: SharedErrors, rows: Floats, system: LinearSystem, stronge
             is_new = not any(np.array_equal(lost, link.rows) for link in links)
             if is_new and remaining[index] < min(0.8 * whole, max(_SAFE_GAIN, whole / 2)):
                 test = _test_without(errors, rows, system, lost)
-                links.append(WeakLink(kind, _label(problem, kind, lost), lost, test))
+                links.append(WeakLink(kind, group_labeller(problem)(kind, lost), lost, test))
     return sorted(links, key=lambda link: (-link.test.probability, link.test.delta_chi2))
 
 
@@ -91,6 +91,17 @@ def _test_without(errors: SharedErrors, rows: Floats, system: LinearSystem, lost
     return run_tests(replace(system, factor=errors.factor(rows, rest.used)), rest.n_values)[0]
 
 
-def _label(problem: Problem, kind: str, rows: Ints) -> str:
-    dates = date_range(problem.measurements.days_tdb[rows[:1] if kind == "night" else rows])
-    return f"of {dates} from station {problem.station[rows[0]]}"
+def group_labeller(problem: Problem) -> Callable[[str, Ints], str]:
+    """A function of a group's kind and its rows in use. It gives the words that follow "the night"."""
+    pattern = "of {date} from station {station}"
+    nights = night_labels(problem, pattern)
+
+    def label(kind: str, rows: Ints) -> str:
+        if kind == "night":
+            return nights[problem.night[rows[0]]]
+        station = str(problem.station[rows[0]])
+        if kind == "station":
+            return station
+        return pattern.format(date=date_range(problem.measurements.days_tdb[rows]), station=station)
+
+    return label

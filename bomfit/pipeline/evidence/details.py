@@ -10,10 +10,10 @@ from bomfit.astrometry.error_model.exclusions import exclusion_of
 from bomfit.core.arrays import Floats, Ints, dot, unit
 from bomfit.core.frames import east_north
 from bomfit.dynamics.ephemeris import MajorBody
-from bomfit.estimation.apparitions import date_range
 from bomfit.estimation.evidence.assessment import Evidence
 from bomfit.estimation.evidence.influence import tests_without_each
 from bomfit.estimation.evidence.shared_errors import SharedErrors
+from bomfit.estimation.evidence.weak_links import group_labeller
 from bomfit.estimation.problem import Problem
 from bomfit.forces.models import GRAVITY
 from bomfit.pipeline.evidence.signal import directions, signal_of
@@ -79,7 +79,7 @@ def _shared_sigmas(errors: SharedErrors, weights: Floats, mean: Ints) -> Floats:
 
 def _without_each(evidence: Evidence, result: Result, residuals: Residuals) -> Iterator[Without]:
     problem, strongest = evidence.errors.problem, evidence.tests[0]
-    groups = list(_groups(problem))
+    groups, label = list(_groups(problem)), group_labeller(problem)
     rows = problem.weighted_rows(evidence.reference.evaluation)
     found = tests_without_each(evidence.errors, rows, evidence.system, [used for _, used, _ in groups])
     # The verdict has tested its weak links in full, and the page must give the same numbers.
@@ -89,12 +89,11 @@ def _without_each(evidence: Evidence, result: Result, residuals: Residuals) -> I
     for (kind, used, offered), tests in zip(groups, found, strict=True):
         same_test = next(test for test in tests if test.model == strongest.model)
         best, same_test = (known.get(used.tobytes(), test) for test in (tests[0], same_test))
-        station, dates = str(problem.station[used[0]]), date_range(problem.measurements.days_tdb[used[:1]])
         yield Without(
             kind=kind,
-            label=station if kind == "station" else f"of {dates} from station {station}",
+            label=label(kind, used),
             rows=problem.table_row[used].tolist(),
-            exclude=station
+            exclude=label(kind, used)
             if kind == "station"
             else exclusion_of(residuals.table, problem.table_row[offered]),
             false_alarm_probability=best.false_alarm_probability,
