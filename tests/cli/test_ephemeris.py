@@ -52,6 +52,14 @@ def test_the_terminal_has_the_csv_files_position_in_sexagesimal(ephemeris):
     assert (15 * ra, dec) == pytest.approx(3600 * np.abs([table.ra_deg[0], table.dec_deg[0]]), abs=0.01)
 
 
+def test_the_terminal_counts_the_times_at_which_the_object_cannot_be_seen(ephemeris):
+    ran = ephemeris(f"--station 568 --start {NIGHT} --step 1h --out day.csv")
+    table = pd.read_csv("day.csv")
+    hidden = ((table.altitude_deg < 0) | (table.sun_altitude_deg > 0)).sum()
+    assert 12 < hidden < 31 and f"At {hidden} of the 31 times" in ran.stdout
+    assert "horizon" not in ephemeris(f"--start {NIGHT} --step 1h").stdout
+
+
 def test_a_place_on_earth_sees_what_its_station_does(demo_outcome):
     station, place, centre = (
         rows(demo_outcome, station=observer, times=[NIGHT])

@@ -111,7 +111,11 @@ def _stored_family(stored: DrawnOrbits) -> OrbitFamily:
 
 
 def _covered_by_draws(stored: DrawnOrbits) -> str:
-    words = {"sunlight": "sunlight alone", "jet": "a jet", "push": "a push in any direction"}
+    words = {
+        "sunlight": "sunlight alone",
+        "jet": "gas along the spin axis",
+        "push": "a force in any direction",
+    }
     shares = [f"{words.get(cause, cause)} {share:.0%}" for cause, share in stored.shares.items()]
     return f"shared errors, and every force and pole that the data allow ({', '.join(shares)})"
 

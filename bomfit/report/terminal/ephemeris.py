@@ -133,7 +133,11 @@ def _table(cells: Cells) -> Table:
 def _notes(ephemeris: ObserverEphemeris, is_written: bool) -> Iterator[str]:
     major = ephemeris.track.prediction.ellipse()[0]
     if not ephemeris.agreement:
-        yield "The rate in RA includes cos(Dec). Delta and r are in au, and the angles after them in degrees."
+        yield (
+            "The rate in RA includes cos(Dec). Delta and r are in au, and the angles after them in degrees. "
+            "Moon is the angle from the Moon."
+        )
+        yield from _visibility(ephemeris)
     if ephemeris.cloud:
         yield (
             f"* First order fails here, so the ellipse is that of {ephemeris.cloud.offsets_arcsec.shape[1]} "
@@ -157,6 +161,17 @@ def _notes(ephemeris: ObserverEphemeris, is_written: bool) -> Iterator[str]:
         )
     if ephemeris.agreement:
         yield _summary(ephemeris, ephemeris.agreement.sigmas, major)
+
+
+def _visibility(ephemeris: ObserverEphemeris) -> Iterator[str]:
+    """Off the ground the altitudes are NaN, so no time counts as hidden."""
+    seen = ephemeris.track.circumstances
+    is_hidden = ephemeris.table.is_optical & ((seen.altitude_deg < 0) | (seen.sun_altitude_deg > 0))
+    if is_hidden.any():
+        yield (
+            f"At {is_hidden.sum()} of the {len(is_hidden)} times, the object is below the horizon (Alt) "
+            "or the Sun is above it (SunAlt)."
+        )
 
 
 def _summary(ephemeris: ObserverEphemeris, sigmas: Floats, major_arcsec: Floats) -> str:
