@@ -30,7 +30,7 @@ def poor_fit_reason(fit: Fit, lowest_chi2: float, evidence: Evidence, verdict: V
     if reason and verdict.finding == "sunlight":
         return f"{reason}. It holds one exact spheroid, while the verdict allows any plausible shape"
     if not reason and verdict.rules_out_sunlight:
-        return "the odds are over 100 to 1 against sunlight alone on a natural body of this size"
+        return "whatever its chi2, the odds are over 100 to 1 against sunlight alone on a body of this size"
     return reason
 
 
@@ -145,9 +145,10 @@ def _pole_warnings(pole: PoleResult, c0: float, verdict: Verdict) -> Iterator[Co
     if critical := pole.robustness.rests_on:
         listed = "; ".join(f"the {omission.kind} {omission.label}" for omission in critical[:3])
         more = f"; and {len(critical) - 3} more" if len(critical) > 3 else ""
+        each = "each of these: " if len(critical) > 1 else ""
         yield CodedWarning(
             "rests_on_few_data",
-            f"the detection rests on {'each of these: ' if len(critical) > 1 else ''}{listed}{more}.",
+            f"by the paper's method, its pole rests on {each}{listed}{more}.",
         )
     for other in (minimum for minimum in others if minimum.probability > _RIVAL_PROBABILITY):
         yield CodedWarning(

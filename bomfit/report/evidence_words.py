@@ -48,6 +48,15 @@ def evidence_key(signal: Signal) -> str:
 def curve_styles(result: Result, signal: Signal) -> dict[str, tuple[str, str]]:
     """For each model with a curve, its label and its colour."""
     return {
-        name: (name + " (POOR FIT)" * (not result.models[name].fits_data), colour)
+        name: (name + _objection(result, name), colour)
         for name, colour in zip(signal.means[0].models, cycle(COLOURS))
     }
+
+
+def _objection(result: Result, model: str) -> str:
+    """The curve of sunlight can follow the points, and yet need more light than the body catches."""
+    fit = result.models[model]
+    if fit.fits_data:
+        return ""
+    is_ruled_out = model == "sunlight" and result.verdict and result.verdict.rules_out_sunlight
+    return " (POOR FIT: the odds rule it out)" if is_ruled_out else " (POOR FIT)"

@@ -7,6 +7,7 @@ import pytest
 
 import bomfit
 from bomfit.astrometry.error_model.exclusions import exclusion_rule
+from bomfit.report.terminal.fit import describe
 
 QUICK = {"models": "A1+A2+A3", "add_sunlight": False, "offline": True}
 
@@ -93,3 +94,9 @@ def test_real_records_come_back_with_their_weights(shared, name):
     again = bomfit.fit(name, astrometry=first.residuals.to_pandas(), **QUICK)
     assert again.result.observations.used == first.result.observations.used
     assert chi2(again) == pytest.approx(chi2(first), abs=0.02)
+
+
+def test_the_verdict_says_what_was_excluded_and_not_a_configs_own_rules(fit):
+    rules = [{"action": "exclude", "since": "2010-11-09", "until": "2010-11-09", "note": "cloud"}]
+    said = " ".join(describe(fit(exclude="2010-11-08", error_model={"rules": rules}).result).split())
+    assert "This fit leaves out 2010-11-08 (--exclude)." in said and "cloud" not in said

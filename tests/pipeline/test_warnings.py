@@ -45,7 +45,7 @@ def test_a_detection_from_two_arcs_rests_on_both(demo_outcome):
         ("apparition", "2010"),
         ("apparition", "2021"),
     ]
-    assert "the detection rests on each of these: the apparition" in " ".join(demo_outcome.result.warnings)
+    assert "its pole rests on each of these: the apparition" in " ".join(demo_outcome.result.warnings)
 
 
 def test_a_rival_minimum_a_huge_force_and_one_wide_orbit_are_each_warned_of(demo_outcome):

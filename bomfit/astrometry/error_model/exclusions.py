@@ -1,6 +1,8 @@
 """The values of --exclude, such as T09, 2011-05-30 or T09@2011-05-30: to rules, and back."""
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import msgspec
@@ -40,6 +42,15 @@ def exclusion_rule(what: str) -> dict[str, Any]:
     except msgspec.ValidationError as error:
         raise InputError(f"Cannot exclude {what[:80]!r}: {error}.") from error
     return rule
+
+
+def exclusions_among(rules: Iterable[Rule]) -> list[str]:
+    """The values of --exclude that made any of these rules. Such a rule has its value as its note."""
+    values = []
+    for rule in rules:
+        with suppress(InputError):
+            values += [rule.note] * (msgspec.convert(exclusion_rule(rule.note), Rule) == rule)
+    return values
 
 
 def with_rules(settings: dict[str, Any], rules: list[dict[str, Any]]) -> dict[str, Any]:

@@ -110,9 +110,10 @@ def _detection(evidence: Evidence, dataset: Dataset, body: Body, weighing: Weigh
         finding, sentences = "doubtful", [wording.doubted_detection(chance, doubts)]
         sentences += [wording.cause(body, weighing, need)] if weighing else []
     else:
-        opening = wording.detection(chance, _direction(evidence, accelerations) * fit_data, losses)
+        opening = wording.detection(chance, _direction(evidence, accelerations) * fit_data)
         sentences = [opening, wording.cause(body, weighing, need)]
         sentences += wording.other_priors(other_findings(weighing, dataset.settings.body)) if weighing else []
+        sentences += wording.leaning(losses)
     return {
         "finding": finding,
         "text": " ".join(sentences + [wording.OFFSET_COMA] * body.has_coma),

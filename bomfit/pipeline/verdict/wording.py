@@ -31,15 +31,20 @@ def no_detection(false_alarm_probability: float) -> str:
     return f"Gravity alone explains the observations ({chance})."
 
 
-def detection(false_alarm_probability: float, direction: str, losses: Sequence[Loss]) -> str:
-    """`direction` may be empty. It also names the fewest observations without which there is no detection."""
-    text = f"The object accelerates{f' {direction}' * bool(direction)} ({_chance(false_alarm_probability)})."
+def detection(false_alarm_probability: float, direction: str) -> str:
+    """`direction` may be empty."""
+    return f"The object accelerates{f' {direction}' * bool(direction)} ({_chance(false_alarm_probability)})."
+
+
+def leaning(losses: Sequence[Loss]) -> list[str]:
+    """The sentences on the fewest observations without which there is no detection, if there are such."""
     if not (loss := smallest_loss(losses, DETECTED_BELOW)):
-        return text
-    return (
-        f"{text} The detection leans on the {loss.kind} {loss.label}. Without it the probability is "
-        f"{probability_text(loss.false_alarm_probability)}, and the finding would be no_acceleration."
-    )
+        return []
+    return [
+        f"The detection leans on the {loss.kind} {loss.label}.",
+        f"Without it the false-alarm probability is {probability_text(loss.false_alarm_probability)}, "
+        "and the finding would be no_acceleration.",
+    ]
 
 
 def doubted_detection(false_alarm_probability: float, doubts: Sequence[str]) -> str:

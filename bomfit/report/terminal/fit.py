@@ -6,7 +6,7 @@ from bomfit.records.results import Result
 from bomfit.records.tabular.of_result import SIMULATED_BANNER
 from bomfit.report.terminal.details import detail_blocks, summary_blocks
 from bomfit.report.terminal.others import others_blocks
-from bomfit.report.terminal.quoting import to_quote
+from bomfit.report.terminal.quoting import exclusions_line, to_quote
 from bomfit.report.text import Block, Heading, filled, labelled, plain_text, printable
 
 
@@ -15,7 +15,8 @@ def fit_blocks(result: Result, details: bool = True) -> Iterator[Block]:
     if result.simulated:
         yield filled(SIMULATED_BANNER)
     if verdict := result.verdict:
-        yield from (Heading(f"{result.object}: {verdict.heading}"), filled(verdict.text, indent="  "), "")
+        text = f"{verdict.text} {exclusions_line(result)}".strip()
+        yield from (Heading(f"{result.object}: {verdict.heading}"), filled(text, indent="  "), "")
         if (quoted := to_quote(result)).lines:
             yield from (Heading(filled(f"{quoted.title}:")), labelled(quoted.lines))
             yield from [filled(quoted.key, "  ")] * details + [""]

@@ -23,7 +23,7 @@ def others_line(result: Result) -> str:
     for other in result.others:
         worst = max(other.differences, key=lambda difference: abs(difference.sigmas))
         name = ELEMENT_LABELS.get(worst.name, worst.name).partition(" ")[0]
-        unlike = ", another model" * bool(other.note)
+        unlike = "; their model differs" * bool(other.note)
         parts.append(f"{other.source} by {abs(worst.sigmas):.1f} sigma ({name}{unlike})")
     return f"We differ at most from {' and from '.join(parts)}." if parts else ""
 

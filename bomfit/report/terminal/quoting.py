@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from bomfit.astrometry.error_model.exclusions import exclusions_among
 from bomfit.records.estimate import scientific, two_digits
 from bomfit.records.posterior import Axis, Posterior
 from bomfit.records.results import Result
@@ -44,6 +45,12 @@ def to_quote(result: Result) -> Quotable:
     )
 
 
+def exclusions_line(result: Result) -> str:
+    """What the user left out with --exclude, which a reader of the verdict must know. It may be empty."""
+    values = exclusions_among(result.settings.error_model.rules)
+    return f"This fit leaves out {', '.join(values)} (--exclude)." if values else ""
+
+
 def _upper_limits(verdict: Verdict) -> Quotable:
     limits = verdict.upper_limits
     lines, keys = [], []
@@ -66,7 +73,7 @@ def _causes(verdict: Verdict) -> Iterator[_Line]:
             yield from _sunlight(posterior)
         yield "Spin axis", _spin_axis(posterior)
     elif verdict.log10_odds_beyond_sunlight is not None:
-        yield "Outgassing", "no C0 or axis: the data disfavour gas that leaves only along the spin axis"
+        yield "Outgassing", "no C0 or axis: any gas does not leave along the spin axis alone"
     if needed := verdict.outgassing:
         loss = f"a loss of {two_digits(needed.least_mass_loss_kg_s)} kg/s or more, which"
         lifetime = f"would use the body up in {two_digits(needed.longest_lifetime_years)} years or less"

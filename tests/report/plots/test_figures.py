@@ -132,7 +132,8 @@ def test_the_map_marks_each_pole_and_gives_each_area(demo_outcome):
     best = (pole.minima[0].ra_deg, pole.minima[0].dec_deg)
     for axes in figure.axes:
         assert visible(axes, "Best fit") == [pytest.approx(best)]
-    assert visible(figure.axes[0], "Truth") == [(84, 24)] and "Taylor" not in texts(figure)
+    assert visible(figure.axes[0], "Truth") == [(84, 24)]
+    assert not any(line.get_label().startswith("Taylor") for line in figure.axes[0].lines)
     as_if_real = dataclasses.replace(demo_outcome, result=replace(demo_outcome.result, simulated=False))
     assert visible(map_figure(as_if_real, "bom").axes[0], "Taylor") == [(84, 24)]
     area = float(texts(figure).partition("95% region: ")[2].split()[0])
@@ -260,7 +261,7 @@ def test_the_map_quotes_the_range_that_the_terminal_does_but_none_for_a_poor_fit
     ends = re.search(r"  C0 +\S+ \(68% from (\S+) to (\S+)\)", describe(demo_outcome.result)).groups()
     quoted = two_digits(demo_outcome.result.models["bom"].parameters["C0"].value), *ends
     words = "C₀ = {} au/d² (any pole: 68% from {} to {})".format(*map(typeset, quoted))
-    assert words in texts(map_figure(demo_outcome, "bom"))
+    assert words in texts(map_figure(demo_outcome, "bom")).replace("\n", " ")
     poor = texts(map_figure(with_pole(demo_outcome, fits_data=False), "bom"))
     assert "C₀ =" not in poor and "±" not in poor
 

@@ -18,7 +18,7 @@ from bomfit.report.html.fit_page.chart_data import chart_data, share_text
 from bomfit.report.html.fit_page.refitting import refit_command, refit_options
 from bomfit.report.html.templating import load_template
 from bomfit.report.terminal import details, others
-from bomfit.report.terminal.quoting import to_quote
+from bomfit.report.terminal.quoting import exclusions_line, to_quote
 from bomfit.report.text import for_a_file, plain_text
 
 _HERE = Path(__file__).parent
@@ -52,6 +52,7 @@ def fit_page(
         page = page_template().render(
             result=result,
             quoted=to_quote(result),
+            exclusions=exclusions_line(result),
             evidence=evidence,
             causes=causes,
             maps=maps,

@@ -27,7 +27,7 @@ def draw_gas_or_sunlight(sheet: Sheet, outcome: Outcome, projection: str | None)
     if not (models := result.gas_and_sunlight):
         raise InputError("This figure needs a model with bom and the model sunlight, and both must converge.")
     sheet.title(result, "gas alone, or sunlight alone?")
-    sheet.text(f"{PAPERS_METHOD} The verdict has no posterior, and these are not its numbers.")
+    sheet.text(f"{PAPERS_METHOD} Each force is fitted alone, and the verdict does not rest on these fits.")
     for model in models:
         _draw_map(sheet, outcome, model, projection)
     for axes in sheet.panels(result, [1], 1.1, above_em=1.8):
@@ -40,7 +40,8 @@ def _draw_map(sheet: Sheet, outcome: Outcome, model: str, projection: str | None
     """A poor fit's reason is given, since that of sunlight can have the lowest chi2 of all."""
     result, fit = outcome.result, outcome.result.models[model]
     if fit.pole:
-        title, regions, marks = "Axis if gas", fit.pole.regions, [*marks_of(result, model, fit.pole)]
+        title, regions = f"Axis if gas ({model})", fit.pole.regions
+        marks = [*marks_of(result, model, fit.pole)]
     elif fit.sunlight:
         title, regions = "North pole if sunlight", fit.sunlight.regions
         marks = signed_marks_of(result, model, fit.sunlight)
@@ -50,7 +51,7 @@ def _draw_map(sheet: Sheet, outcome: Outcome, model: str, projection: str | None
         whole = outcome.maps[model].panels()[0]
         sky = whole_sky(axes, whole.raster.ra_deg[-1], projection, sheet.font_pt)
         draw_regions(sky, whole, regions)
-        sheet.caption(axes, f"{title} ({model}): χ² = {fit.chi2:.1f}")
+        sheet.caption(axes, f"{title}: χ² = {fit.chi2:.1f}")
         sheet.legend([*region_handles(regions, areas=False), *(mark.draw(sky) for mark in marks)])
         if remark := remark_on(result, model):
             cause = "noise could gain as much" if fit.fits_data else fit.poor_fit_reason

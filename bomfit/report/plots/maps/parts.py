@@ -11,7 +11,7 @@ from bomfit.report.plots.maps.sky import Sky
 
 FRAME_COLOUR, OUTLINE_COLOUR = "#1d8444", "#2f7fc1"
 REGION_COLOURS = ("#63a9dc", "#a6d0ec", "#dcedf8")
-PAPERS_METHOD = "The paper's method, with independent errors."
+PAPERS_METHOD = "The method of Taylor et al. 2024, with independent errors."
 
 
 def strength_text(symbol: str, fitted: Estimate, interval: Interval) -> str:
