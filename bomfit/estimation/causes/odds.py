@@ -7,7 +7,7 @@ from typing import NamedTuple, Self, get_args
 
 import numpy as np
 
-from bomfit.core.arrays import Floats, unit
+from bomfit.core.arrays import Floats, Ints, unit
 from bomfit.core.tensors import symmetric_square
 from bomfit.dynamics.propagation import Orbit
 from bomfit.estimation.causes.likelihood import StrengthFits
@@ -103,11 +103,12 @@ class CausePosterior:
         """The chi2 of each draw, to first order."""
         return self.responses.floor + np.sum((self.responses.target[:, None] - self.signals) ** 2, axis=0)
 
-    def orbit_of(self, draw: int) -> Orbit:
-        """One draw's force, with the state that fits best under it."""
-        spin = Spins(*(values[draw, None] for values in self.fits.bodies.spins))
-        standard = np.append(self.strengths[:3, draw], self.c0[draw] * symmetric_square(spin.poles[0]))
-        return self.responses.orbit_of(spin, float(self.phi[draw]), standard)
+    def orbits_of(self, draws: Ints) -> list[Orbit]:
+        """The force of each of these draws, with the state that fits best under it."""
+        spins = Spins(*(values[draws] for values in self.fits.bodies.spins))
+        of_jet = self.c0[draws, None] * symmetric_square(spins.poles)
+        standard = np.hstack([self.strengths[:3, draws].T, of_jet])
+        return self.responses.orbits_of(spins, self.phi[draws], standard)
 
 
 class Causes(NamedTuple):

@@ -114,14 +114,24 @@ class Responses:
         factor[-1, -1] = np.sqrt(self.floor + left[_N_STANDARD:] @ left[_N_STANDARD:])
         return LinearSystem(self.force_rows.orbit, STANDARD_COLUMNS, factor)
 
+    def orbits_of(self, spins: Spins, phi: Floats, standard_values: Floats) -> list[Orbit]:
+        """For each of N bodies, the orbit that fits best under its sunlight and its `standard_values`.
+
+        Those are the values of the standard columns, shape (N, 9).
+        """
+        basis, start = self.force_rows.basis, self.force_rows.orbit
+        of_histories = phi[:, None] * basis.at_probes(*spins) @ basis.from_probes.T
+        of_forces = np.hstack([standard_values, of_histories]) @ self.factor[STATE, FORCE].T
+        shifts = (self.factor[STATE, -1] - of_forces) @ pseudo_inverse(self.factor[STATE, STATE]).T
+        albedos = np.full(len(phi), basis.bond_albedo)
+        of_sunlight = phi, spins.lambda0, *ra_dec_deg(spins.poles), spins.axis_ratio, albedos
+        names = [*STANDARD_COLUMNS, *(parameter.name for parameter in sunlight.SUNLIGHT.parameters)]
+        forces = np.column_stack([standard_values, *of_sunlight]).tolist()
+        return [
+            Orbit(start.epoch_days_tdb, start.state + shift, dict(zip(names, values, strict=True)))
+            for shift, values in zip(shifts, forces, strict=True)
+        ]
+
     def orbit_of(self, spin: Spins, phi: float, standard_values: Floats) -> Orbit:
-        """The orbit that fits best under sunlight on one body, with these values of the standard columns."""
-        rows = self.force_rows
-        of_histories = phi * rows.basis.at_probes(*spin)[0] @ rows.basis.from_probes.T
-        pull = self.factor[STATE, -1] - self.factor[STATE, FORCE] @ np.append(standard_values, of_histories)
-        values = np.concatenate([[phi], spin.lambda0, *ra_dec_deg(spin.poles), spin.axis_ratio])
-        names = [parameter.name for parameter in sunlight.SUNLIGHT.parameters]
-        force = dict(zip(STANDARD_COLUMNS, standard_values.tolist(), strict=True))
-        force |= dict(zip(names, [*values.tolist(), rows.basis.bond_albedo], strict=True))
-        state = rows.orbit.state + pseudo_inverse(self.factor[STATE, STATE]) @ pull
-        return Orbit(rows.orbit.epoch_days_tdb, state, force)
+        """`orbits_of` for one body."""
+        return self.orbits_of(spin, np.array([phi]), standard_values[None])[0]

@@ -83,7 +83,7 @@ def weigh(errors: SharedErrors, reference: Evaluation, priors: Priors, seed: int
         posterior, draw = _typical_draw(weighing)
         error_chi2 = math.inf
         with suppress(PropagationError):
-            reference = problem.evaluate(posterior.orbit_of(draw), columns=())
+            reference = problem.evaluate(posterior.orbits_of(np.array([draw]))[0], columns=())
             full_chi2 = (errors.factor(problem.weighted_rows(reference))[-1, -1] / noise) ** 2
             error_chi2 = float(abs(full_chi2 - posterior.chi2[draw]))
         weighing.error_chi2 = error_chi2

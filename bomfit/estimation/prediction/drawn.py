@@ -37,7 +37,7 @@ def drawn_family(causes: Causes, shares: Floats) -> OrbitFamily:
         for cause, count in zip(causes, counts, strict=True)
         if count
     ]
-    draws = tuple(cause.orbit_of(int(row)) for cause, rows in picks for row in rows)
+    draws = tuple(orbit for cause, rows in picks for orbit in cause.orbits_of(rows))
     root = np.zeros((6 + len(STANDARD_COLUMNS), 6))
     root[STATE] = pseudo_inverse(causes.sunlight.responses.factor[STATE, STATE])
     return OrbitFamily(_central_orbit(picks), STANDARD_COLUMNS, root, draws)
