@@ -135,4 +135,6 @@ def _newton_step(matrices: Floats, targets: Floats, jets: Floats) -> tuple[Float
 
 
 def _apply(matrices: Floats, vectors: Floats) -> Floats:
-    return np.einsum("nij,...nj->...ni", matrices, vectors)
+    """Each of N matrices times its own vector, shape (N, j), or its own K vectors, shape (K, N, j)."""
+    columns = vectors.reshape(-1, *vectors.shape[-2:]).transpose(1, 2, 0)  # einsum is five times slower
+    return (matrices @ columns).transpose(2, 0, 1).reshape(*vectors.shape[:-1], -1)
