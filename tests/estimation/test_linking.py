@@ -1,5 +1,7 @@
 """Orbits from sparse observations, with no starting orbit."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ import bomfit
 from bomfit.core.orbit import Elements, state_from_elements
 from bomfit.dynamics.ephemeris import MajorBody, load_ephemeris
 from bomfit.dynamics.propagation import Orbit, Propagator
+from bomfit.estimation.linking.bridging import is_sparse
 from bomfit.estimation.linking.two_body import lambert_velocity, positions_after
 from scripts.validation import linking
 
@@ -28,6 +31,13 @@ def test_two_body_motion_agrees_with_the_universal_anomaly_on_any_conic():
                 for is_second in np.array([[False], [True]])
             ]
         assert any(found == pytest.approx(velocity, abs=1e-8) for found in both)
+
+
+@pytest.mark.parametrize(("nights", "per_night", "sparse"), [(4, 3, True), (7, 3, False), (4, 30, False)])
+def test_a_spell_is_full_with_many_nights_or_very_many_positions(nights, per_night, sparse):
+    spell = (np.arange(nights)[:, None] + np.linspace(0, 0.1, per_night)).ravel()
+    days = np.append(spell, [400.0, 400.02])
+    assert is_sparse(SimpleNamespace(days_tdb=days, is_optical=np.ones(len(days), bool))) == sparse
 
 
 def gravity_fit(shared, name, file):

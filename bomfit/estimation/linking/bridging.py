@@ -26,7 +26,7 @@ _LOG_DISTANCES_AU = np.log(
 )
 _SHORTEST_PERIOD_DAYS = 300.0
 _SHORTEST_SPAN_DAYS = 14.0
-_SPELL_DAYS, _NIGHTS_OF_A_FULL_SPELL = 40.0, 7
+_SPELL_DAYS, _NIGHTS_OF_A_FULL_SPELL, _POSITIONS_OF_A_FULL_SPELL = 40.0, 7, 100
 _MOST_TURNS = 10
 _MOST_NIGHTS = 16
 _MOST_PAIRS = 8
@@ -110,17 +110,23 @@ def is_sparse(measurements: Measurements) -> bool:
     """Whether the observations span weeks or more, and are too few for one spell to be a safe start.
 
     A spell can give a wrong orbit, which only many more nights or a later apparition would rule out.
+    A few nights with very many positions are full too: they are a close approach, which no bridge crosses.
     """
     days = measurements.days_tdb[measurements.is_optical]
     nights = days[np.diff(days, prepend=-np.inf) > NIGHT_GAP_DAYS]
-    in_a_spell = np.searchsorted(nights, nights + _SPELL_DAYS) - np.arange(len(nights))
+    has_full_spell = (
+        _most_in_a_spell(nights) >= _NIGHTS_OF_A_FULL_SPELL
+        or _most_in_a_spell(days) >= _POSITIONS_OF_A_FULL_SPELL
+    )
     is_one_short_season = (
         len(nights) <= _MOST_NIGHTS and np.diff(nights, prepend=nights[0]).max() < APPARITION_GAP_DAYS
     )
-    return bool(
-        np.ptp(days) > _SHORTEST_SPAN_DAYS
-        and (in_a_spell.max() < _NIGHTS_OF_A_FULL_SPELL or is_one_short_season)
-    )
+    return bool(np.ptp(days) > _SHORTEST_SPAN_DAYS and (is_one_short_season or not has_full_spell))
+
+
+def _most_in_a_spell(days: Floats) -> int:
+    """The most of these times, which are in order, that one spell holds."""
+    return int(np.max(np.searchsorted(days, days + _SPELL_DAYS) - np.arange(len(days))))
 
 
 def guesses_across_gaps(measurements: Measurements) -> Iterator[list[Guess]]:

@@ -71,10 +71,11 @@ def _lagrange(r: Floats, radial: Floats, inverse_a: Floats, days: Floats, sign: 
 
 def _solve_time_of_flight(shape: Floats, time: Floats, turns: Ints, is_second: Mask) -> Floats:
     """The x at which the scaled time of flight is `time`, by Halley's method. x is under 1 for an ellipse."""
-    at_0, at_1 = np.arccos(shape) + shape * np.sqrt(1 - shape**2), 2 / 3 * (1 - shape**3)
+    cubed = shape**2 * shape  # numpy takes thirty times as long over a third power
+    at_0, at_1 = np.arccos(shape) + shape * np.sqrt(1 - shape**2), 2 / 3 * (1 - cubed)
     direct = np.select(
         [time >= at_0, time < at_1],
-        [(at_0 / time) ** (2 / 3) - 1, 2.5 * at_1 / time * (at_1 - time) / (1 - shape**5) + 1],
+        [(at_0 / time) ** (2 / 3) - 1, 2.5 * at_1 / time * (at_1 - time) / (1 - shape**2 * cubed) + 1],
         2 ** (np.log(time / at_0) / np.log(at_1 / at_0)) - 1,
     )
     ratio = np.where(is_second, 8 * time / (np.pi * turns), np.pi * (turns + 1) / (8 * time)) ** (2 / 3)
@@ -85,8 +86,8 @@ def _solve_time_of_flight(shape: Floats, time: Floats, turns: Ints, is_second: M
         sine = (y - x * shape) * root
         angle = np.where(room > 0, np.arctan2(sine, x * y + shape * room), np.arcsinh(sine))
         flight = ((angle + np.pi * turns) / root - x + shape * y) / room
-        slope = (3 * flight * x - 2 + 2 * shape**3 * x / y) / room
-        curve = (3 * flight + 5 * x * slope + 2 * (1 - shape**2) * shape**3 / y**3) / room
+        slope = (3 * flight * x - 2 + 2 * cubed * x / y) / room
+        curve = (3 * flight + 5 * x * slope + 2 * (1 - shape**2) * cubed / (y**2 * y)) / room
         miss = flight - time
         x = x - 2 * miss * slope / (2 * slope**2 - miss * curve)
     return np.where(np.abs(miss) < _CONVERGED * time, x, np.nan)
