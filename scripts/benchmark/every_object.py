@@ -1,8 +1,8 @@
 """Every real object
 
-The whole command with the default models and no plots, on each object of the reference data and each control.
-Times are multiples of 2010 RF12's, which is measured again after every few objects. The five slowest of each
-kind are timed three times, and the median counts.
+The whole command with the default models and no plots, on each control and each other object of the
+reference data. Times are multiples of 2010 RF12's, which is measured again after every few objects. The five
+slowest of each kind are timed three times, and the median counts.
 """
 
 import statistics
@@ -29,8 +29,9 @@ def figures() -> Iterator[Figure]:
         for name in control_names():
             put_control(data, name)
             without[name] = fit(name, data, out, "--no-plots")
+        yardstick = with_orbit.pop("2010RF12")
         for kind, commands in kinds.items():
-            ratios, limit = _ratios(commands, with_orbit["2010RF12"]), _LIMITS[kind]
+            ratios, limit = _ratios(commands, yardstick), _LIMITS[kind]
             median = f"{statistics.median(ratios.values()):.1f}"
             yield Figure(f"The median of the {len(ratios)} {kind}", median, "", True)
             for name in sorted(ratios, key=ratios.__getitem__, reverse=True)[:3]:
