@@ -19,6 +19,7 @@ CONVERGED_SIGMAS = 0.03
 
 # In a curved valley a good step often raises chi2 and the next one mends it, so we wait before damping.
 _PATIENCE = 3
+_PASSES_WITHOUT_HOPE = 6
 _NOISE_SIGMAS = 5.0
 _DAMPINGS = tuple(1e-12 * 2.0**n for n in range(50))
 
@@ -99,24 +100,27 @@ def fit_model(
     near_jet: Floats | None = None,
     tolerance_sigmas: float = CONVERGED_SIGMAS,
     max_passes: int = 40,
+    hopeless_chi2: float = np.inf,
 ) -> Fit:
     """Fit a model by full integrations. Raises FitError. `start` may be another model's solution: its
     partials give the first step.
 
     A step is no longer than `reach`, which grows after a success. A step that raises chi2 is a strike, and is
     followed up by steps no longer than the first. After too many, we go back to the best point and try a
-    quarter of that first step.
+    quarter of that first step. A fit that is slow to converge stops while it aims above `hopeless_chi2`.
     """
     start = problem.with_columns(start, model.columns)
     here = best = _Point(start, problem.linearise(start), near_jet)
     best_chi2 = here.system.chi2 if model.can_make(start.orbit.force) else np.inf
     reach, strikes, first_reach = np.inf, 0, 0.0
-    for _ in range(max_passes):
+    for passes in range(max_passes):
         solution = here.system.solve(model, here.jet)
         fit = Fit(model, solution, here.evaluation, here.system)
         sigmas = here.system.sigmas_to(solution.orbit) / _slack(problem, solution.chi2)
         if sigmas < tolerance_sigmas or (strikes and sigmas < _NOISE_SIGMAS and _moves_no_unknown(fit)):
             return fit
+        if passes >= _PASSES_WITHOUT_HOPE and solution.chi2 > hopeless_chi2:
+            break
         if strikes == 0:
             solution = _within(reach, here.system, model, solution)
             first_reach = _scaled_length(here.system, solution)

@@ -30,9 +30,8 @@ def fit_models(
 
     def attempt(model: Model) -> Fit | FitError:
         fit = known.get(model) or _attempt(problem, model, reference.evaluation)
-        return (
-            replace(fit, model=model) if isinstance(fit, Fit) else fit
-        )  # in the order of terms that was asked
+        # A known fit may list its terms in another order than was asked.
+        return replace(fit, model=model) if isinstance(fit, Fit) else fit
 
     models = list(dict.fromkeys(models))
     attempts = problem.propagator.map(attempt, models)
@@ -47,11 +46,12 @@ def all_minima(problem: Problem, fit: Fit, refit_below_chi2: float = np.inf) -> 
 
     Those that lie above `refit_below_chi2` are left as `fit` gives them to first order.
     """
+    hopeless_chi2 = 2 * fit.chi2 + 100  # far outside every region, even if the sigmas are too small
 
     def fit_at(minimum: tuple[float, Floats]) -> Fit | None:
         chi2, jet = minimum
         if chi2 < refit_below_chi2:
-            return refit_near(problem, fit.model, fit.system, jet)
+            return refit_near(problem, fit.model, fit.system, jet, hopeless_chi2)
         return replace(fit, solution=fit.system.solve(fit.model, jet))
 
     others = [
@@ -60,11 +60,13 @@ def all_minima(problem: Problem, fit: Fit, refit_below_chi2: float = np.inf) -> 
     return distinct([fit, *filter(None, problem.propagator.map(fit_at, others[:_MOST_MINIMA]))])
 
 
-def refit_near(problem: Problem, model: Model, system: LinearSystem, jet: Floats) -> Fit | None:
+def refit_near(
+    problem: Problem, model: Model, system: LinearSystem, jet: Floats, hopeless_chi2: float = np.inf
+) -> Fit | None:
     """The full fit at the minimum nearest `jet`, or None if it fails."""
     with suppress(FitError):
         start = problem.evaluate(system.solve(model, jet).orbit, system.columns)
-        return _checked(fit_model(problem, model, start, near_jet=jet))
+        return _checked(fit_model(problem, model, start, near_jet=jet, hopeless_chi2=hopeless_chi2))
     return None
 
 

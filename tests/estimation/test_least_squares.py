@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import least_squares
 
 from bomfit.core.constants import JD_J2000
-from bomfit.core.errors import FitError
+from bomfit.core.errors import FitError, PropagationError
 from bomfit.core.orbit import elements_from_state
 from bomfit.dynamics.ephemeris import MajorBody
 from bomfit.dynamics.propagation import Orbit
@@ -54,6 +54,23 @@ def test_a_start_thousands_of_sigmas_away_ends_in_the_same_place(fitted):
     start = problem.evaluate(Orbit(orbit.epoch_days_tdb, orbit.state + 1e-6 * np.array([0, 0, 0, 1, -1, 1])))
     assert problem.linearise(start).chi2 > 1e7
     assert fit_model(problem, best.model, start).chi2 == pytest.approx(best.chi2, abs=0.01)
+
+
+@pytest.mark.parametrize(("hopeless_chi2", "passes"), [(0.0, 6), (1e6, 9)])
+def test_a_fit_that_gets_nowhere_stops_early_only_if_it_is_hopeless(
+    fitted, monkeypatch, hopeless_chi2, passes
+):
+    problem, best = fitted
+    tried = []
+
+    def failing(*arguments):
+        tried.append(arguments)
+        raise PropagationError("it hits the Earth")
+
+    monkeypatch.setattr(type(problem), "evaluate", failing)
+    with pytest.raises(FitError, match="did not converge"):
+        fit_model(problem, GRAVITY, best.evaluation, max_passes=9, hopeless_chi2=hopeless_chi2)
+    assert len(tried) == passes
 
 
 def test_no_model_ends_above_one_that_it_contains(fitted):
