@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import threading
 from enum import IntEnum
 from functools import cache, lru_cache
 from pathlib import Path
@@ -20,6 +21,7 @@ from bomfit.dynamics.library import assist_library, native
 # belt it allows 0.03 au or 180 m/s. Flybys of the massive asteroids are at km/s.
 _SAME_ORBIT = 0.01
 _MOMENT_DAYS = 1e-3
+_ONE_OPENING_AT_A_TIME = threading.Lock()  # ASSIST reads the masses with strtok, which threads share
 
 
 class MajorBody(IntEnum):
@@ -70,7 +72,8 @@ class Ephemeris:
             _require_spk(path)
         create = assist_library().assist_ephem_create
         create.restype = ctypes.c_void_p
-        self.handle = ctypes.c_void_p(create(os.fsencode(planets), os.fsencode(asteroids)))
+        with _ONE_OPENING_AT_A_TIME:
+            self.handle = ctypes.c_void_p(create(os.fsencode(planets), os.fsencode(asteroids)))
         self.n_bodies: int = native().bomfit_count_bodies(self.handle) if self.handle else 0
         # Without its masses ASSIST would carry on with massless perturbers.
         if self.n_bodies <= len(MajorBody) or not all(self.gm(body) > 0 for body in range(self.n_bodies)):
