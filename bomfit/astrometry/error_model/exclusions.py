@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any
 
 import msgspec
@@ -45,12 +44,16 @@ def exclusion_rule(what: str) -> dict[str, Any]:
 
 
 def exclusions_among(rules: Iterable[Rule]) -> list[str]:
-    """The values of --exclude that made any of these rules. Such a rule has its value as its note."""
-    values = []
-    for rule in rules:
-        with suppress(InputError):
-            values += [rule.note] * (msgspec.convert(exclusion_rule(rule.note), Rule) == rule)
-    return values
+    """The values of --exclude that made any of these rules."""
+    return [rule.note for rule in rules if _is_made_by_exclude(rule)]
+
+
+def _is_made_by_exclude(rule: Rule) -> bool:
+    """--exclude keeps its value as the rule's note, so that note makes the same rule again."""
+    try:
+        return msgspec.convert(exclusion_rule(rule.note), Rule) == rule
+    except InputError:
+        return False
 
 
 def with_rules(settings: dict[str, Any], rules: list[dict[str, Any]]) -> dict[str, Any]:

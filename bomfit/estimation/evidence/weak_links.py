@@ -34,7 +34,7 @@ def weak_links(errors: SharedErrors, rows: Floats, system: LinearSystem, stronge
 
     Every group is ranked to first order, and the tests are then run in full without each of the worst few.
     """
-    problem = errors.problem
+    problem, label_of = errors.problem, group_labeller(errors.problem)
     links: list[WeakLink] = []
     used, basis = np.flatnonzero(problem.used), _signal_basis(errors, rows, system, strongest)
     whole = float(basis[1][6] ** 2)
@@ -45,7 +45,7 @@ def weak_links(errors: SharedErrors, rows: Floats, system: LinearSystem, stronge
             is_new = not any(np.array_equal(lost, link.rows) for link in links)
             if is_new and remaining[index] < min(0.8 * whole, max(_SAFE_GAIN, whole / 2)):
                 test = _test_without(errors, rows, system, lost)
-                links.append(WeakLink(kind, group_labeller(problem)(kind, lost), lost, test))
+                links.append(WeakLink(kind, label_of(kind, lost), lost, test))
     return sorted(links, key=lambda link: (-link.test.probability, link.test.delta_chi2))
 
 
@@ -92,7 +92,10 @@ def _test_without(errors: SharedErrors, rows: Floats, system: LinearSystem, lost
 
 
 def group_labeller(problem: Problem) -> Callable[[str, Ints], str]:
-    """A function of a group's kind and its rows in use. It gives the words that follow "the night"."""
+    """A function that names a group of observations, given its kind and its rows in use.
+
+    A station is named by its code. Any other group gets words such as "of 2011-05-30 from station T09".
+    """
     pattern = "of {date} from station {station}"
     nights = night_labels(problem, pattern)
 

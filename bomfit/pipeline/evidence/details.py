@@ -79,7 +79,7 @@ def _shared_sigmas(errors: SharedErrors, weights: Floats, mean: Ints) -> Floats:
 
 def _without_each(evidence: Evidence, result: Result, residuals: Residuals) -> Iterator[Without]:
     problem, strongest = evidence.errors.problem, evidence.tests[0]
-    groups, label = list(_groups(problem)), group_labeller(problem)
+    groups, label_of = list(_groups(problem)), group_labeller(problem)
     rows = problem.weighted_rows(evidence.reference.evaluation)
     found = tests_without_each(evidence.errors, rows, evidence.system, [used for _, used, _ in groups])
     # The verdict has tested its weak links in full, and the page must give the same numbers.
@@ -89,13 +89,12 @@ def _without_each(evidence: Evidence, result: Result, residuals: Residuals) -> I
     for (kind, used, offered), tests in zip(groups, found, strict=True):
         same_test = next(test for test in tests if test.model == strongest.model)
         best, same_test = (known.get(used.tobytes(), test) for test in (tests[0], same_test))
+        label = label_of(kind, used)
         yield Without(
             kind=kind,
-            label=label(kind, used),
+            label=label,
             rows=problem.table_row[used].tolist(),
-            exclude=label(kind, used)
-            if kind == "station"
-            else exclusion_of(residuals.table, problem.table_row[offered]),
+            exclude=label if kind == "station" else exclusion_of(residuals.table, problem.table_row[offered]),
             false_alarm_probability=best.false_alarm_probability,
             share=1 - same_test.delta_chi2 / strongest.delta_chi2 if strongest.delta_chi2 else 0.0,
         )
