@@ -26,6 +26,7 @@ from bomfit.report.plots.images import (
     paper_figure,
     residuals_figure,
 )
+from bomfit.report.plots.maps.parts import PAPERS_METHOD
 from bomfit.report.plots.maps.sky import EqualArea
 from bomfit.report.plots.sheet import typeset
 from bomfit.report.terminal.fit import describe
@@ -134,6 +135,7 @@ def test_the_map_marks_each_pole_and_gives_each_area(demo_outcome):
         assert visible(axes, "Best fit") == [pytest.approx(best)]
     assert visible(figure.axes[0], "Truth") == [(84, 24)]
     assert not any(line.get_label().startswith("Taylor") for line in figure.axes[0].lines)
+    assert "Taylor" not in texts(figure).replace(PAPERS_METHOD, "")
     as_if_real = dataclasses.replace(demo_outcome, result=replace(demo_outcome.result, simulated=False))
     assert visible(map_figure(as_if_real, "bom").axes[0], "Taylor") == [(84, 24)]
     area = float(texts(figure).partition("95% region: ")[2].split()[0])
