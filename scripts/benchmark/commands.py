@@ -2,6 +2,7 @@
 
 Whole processes on real astrometry, without plots. The time of the pole statistics is taken
 inside a run, and includes the raster. With no orbit, the time includes finding one.
+Each fit here is timed once, so these times are rougher than the medians beside GRSS and Find_Orb.
 """
 
 import time
